@@ -1,0 +1,29 @@
+"""Array types, and the one array idiom that several layers share."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints: TypeAlias = NDArray[np.signedinteger[Any]]
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+
+
+def places_in_groups(groups: Ints) -> Ints:
+    """Number the members of each run of equal values from 0.
+
+    >>> places_in_groups(np.array([4, 4, 4, 1, 7, 7])).tolist()
+    [0, 1, 2, 0, 0, 1]
+    """
+    starts = np.flatnonzero(np.diff(groups, prepend=groups[:1] - 1))
+    places = np.arange(len(groups))
+    places -= np.repeat(starts, np.diff(starts, append=len(groups)))
+    return places
+
+
+def is_among(keys: Ints, sorted_keys: Ints) -> Bools:
+    if not len(sorted_keys):
+        return np.zeros(keys.shape, dtype=bool)
+    found: Bools = sorted_keys.take(np.searchsorted(sorted_keys, keys), mode="clip") == keys
+    return found

@@ -1,0 +1,1 @@
+"""The measures, on integer arrays. Nothing here knows of files or models."""

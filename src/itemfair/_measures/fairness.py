@@ -1,0 +1,70 @@
+"""The paper's fifteen fairness scores."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from itemfair._arrays import Floats
+from itemfair._errors import InputError
+from itemfair._measures import formulas
+from itemfair._measures.ends import OF_COUNTS, correct
+from itemfair._measures.exposure import Exposure
+from itemfair._measures.table import FAIRNESS
+
+EVERY_PAIR = 2.0  # no cosine distance is larger
+
+
+@dataclass(frozen=True)
+class Parameters:
+    gamma: float = 0.8
+    alpha: float = EVERY_PAIR
+    beta: float = 0.0
+    log_base: float | None = None  # None is the catalogue size
+    directions: Floats | None = None  # unit-length embeddings, a row for each item
+
+    def __post_init__(self) -> None:
+        checks = {
+            "gamma": (lambda x: 0 <= x <= 1, "from 0 to 1"),
+            "alpha": (lambda x: 0 <= x <= EVERY_PAIR, "from 0 to 2"),
+            "beta": (lambda x: 0 <= x < 1, "from 0 up to, but not including, 1"),
+            "log_base": (lambda x: 1 < x < math.inf, "above 1"),
+        }
+        for name, (holds, wanted) in checks.items():
+            value = getattr(self, name)
+            if name == "log_base" and value is None:
+                continue
+            if not isinstance(value, Real) or not holds(value):
+                raise InputError(f"{name} is {value!r}. Give a number {wanted}.")
+
+    def in_log_base(self, nats: float, n_items: int) -> float:
+        base = self.log_base or n_items
+        return nats / math.log(base) if base > 1 else math.nan
+
+
+def fairness_scores(exposure: Exposure, parameters: Parameters) -> dict[str, float]:
+    if not exposure.depth:
+        return dict.fromkeys(FAIRNESS, math.nan)
+    n, m = exposure.n_items, exposure.n_users
+    shown = np.flatnonzero(exposure.counts)
+    counts = np.sort(exposure.counts[shown].astype(np.float64))
+    originals = {label: formula(counts, n) for label, formula in OF_COUNTS.items()}
+    originals["Gini-w"] = formulas.gini(np.sort(exposure.dcg[shown]), n)
+
+    scores = {}
+    for label, value in originals.items():
+        scores[f"{label}_ori"] = value
+        scores[f"{label}_our"] = correct(label, value, exposure.depth, n)
+    # The original entropy takes the logarithm of every item's share, even a share of 0.
+    scores["Ent_ori"] = parameters.in_log_base(originals["Ent"], n) if len(shown) == n else math.nan
+    if parameters.directions is None or parameters.alpha == EVERY_PAIR:
+        scores["VoCD_ori"] = formulas.vocd(counts, parameters.beta)
+    else:
+        directions = parameters.directions[shown[np.argsort(exposure.counts[shown])]]
+        scores["VoCD_ori"] = formulas.vocd_of_similar(
+            counts, directions, parameters.alpha, parameters.beta
+        )
+    scores["II-D_ori"] = exposure.individual_disparity / (m * n)
+    scores["AI-D_ori"] = formulas.variance(np.sort(exposure.rbp[shown]) / m, n)
+    return {name: scores[name] for name in FAIRNESS}

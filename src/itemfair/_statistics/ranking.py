@@ -1,0 +1,56 @@
+"""Ordering runs by a measure, without letting rounding noise decide."""
+
+import numpy as np
+import pandas as pd
+
+from itemfair._arrays import Bools, Floats
+from itemfair._measures.table import BY_NAME, ROUNDING
+
+TRADEOFF = ("NDCG", "Gini_our")
+
+
+def levels(values: Floats) -> Floats:
+    """Dense ranks from 0; values that differ by rounding alone share one.
+
+    >>> levels(np.array([0.3, 0.1 + 0.2, 0.1])).tolist()
+    [1.0, 1.0, 0.0]
+    """
+    order = np.argsort(values)
+    steps = np.diff(values[order]) > ROUNDING * np.abs(values).max()
+    ranks = np.zeros(len(values))
+    ranks[order[1:]] = np.cumsum(steps)
+    return ranks
+
+
+def best_runs(values: "pd.Series[float]", measure: str) -> list[str]:
+    """The labels of the values that no other beats."""
+    defined = values.dropna()
+    if defined.empty:
+        return []
+    ranks = levels(defined.to_numpy() * BY_NAME[measure].sign)
+    return list(defined.index[ranks == ranks.max()])
+
+
+def undominated(relevance: Floats, fairness: Floats) -> Bools:
+    """Which points no other matches on both axes and beats on one. Higher is better on both."""
+    defined = ~(np.isnan(relevance) | np.isnan(fairness))
+    if not defined.any():
+        return defined
+    points = np.column_stack([levels(relevance[defined]), levels(fairness[defined])])
+    ahead = points[None] - points[:, None]
+    marked = defined.copy()
+    marked[defined] = ~((ahead >= 0).all(axis=2) & (ahead > 0).any(axis=2)).any(axis=1)
+    return marked
+
+
+def tradeoff_table(scores: pd.DataFrame, relevance: str, fairness: str) -> pd.DataFrame:
+    """From a table of runs x measures: the two scores of each run, and whether it is undominated."""
+    x, y = scores[relevance].to_numpy(), scores[fairness].to_numpy()
+    marked = undominated(x * BY_NAME[relevance].sign, y * BY_NAME[fairness].sign)
+    return pd.DataFrame({"run": scores.index, relevance: x, fairness: y, "undominated": marked})
+
+
+def by_model(scores: pd.DataFrame, run: str = "model", values: str = "value") -> pd.DataFrame:
+    """One dataset's scores at one k as runs x measures, both in their given order."""
+    wide = scores.pivot(index=run, columns="measure", values=values)
+    return wide.loc[scores[run].unique(), scores["measure"].unique()]

@@ -1,0 +1,144 @@
+"""A paired randomisation test that swaps two runs' lists, user by user."""
+
+from collections.abc import Iterator, Mapping
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from itemfair._arrays import Bools, Floats
+from itemfair._measures.exposure import Exposure, dcg_weights, slot_rbp, user_disparity
+from itemfair._measures.fairness import Parameters, fairness_scores
+from itemfair._measures.lists import Lists
+from itemfair._measures.relevance import Relevant, relevance_by_user
+from itemfair._measures.scores import all_scores
+from itemfair._measures.table import ROUNDING
+
+LEVEL = 0.05
+COLUMNS = ["run_a", "run_b", "k", "measure", "value_a", "value_b", "difference", "p", "p_bh"]
+_CELLS_AT_ONCE = 2_000_000
+
+
+def adjust(p: Floats, method: str) -> Floats:
+    """Correct for multiple tests. An undefined p is no test, and stays undefined."""
+    from statsmodels.stats.multitest import multipletests
+
+    adjusted, tested = np.full(len(p), np.nan), ~np.isnan(p)
+    if tested.any():
+        adjusted[tested] = multipletests(p[tested], method=method)[1]
+    return adjusted
+
+
+class _Ledger:
+    """Lays out what each user adds to a run's totals, from which every measure follows.
+
+    A row holds the user's counts, DCG and RBP exposure by item, lists by position,
+    II-D term, presence, and relevance scores. Swapping a user exchanges two rows.
+    """
+
+    def __init__(
+        self, runs: tuple[Lists, Lists], relevant: Relevant | None, k: int, parameters: Parameters
+    ) -> None:
+        self.relevant, self.k, self.parameters = relevant, k, parameters
+        self.n_items = runs[0].n_items
+        self.span = max(int(run.item.max()) for run in runs) + 1
+        self.longest = max(len(run.depth) for run in runs)
+        self.n_users = max(len(run.rounds) for run in runs)
+        if relevant is not None:
+            self.n_users = max(self.n_users, len(relevant.sizes))
+
+    def rows(self, run: Lists) -> sparse.csr_array:
+        user, ones, gamma = run.user, np.ones(len(run.item)), self.parameters.gamma
+        by_slot = [
+            (ones, run.item, self.span),
+            (dcg_weights(self.longest)[run.position], run.item, self.span),
+            (slot_rbp(run, gamma), run.item, self.span),
+            (ones, run.position, self.longest),
+        ]
+        blocks = [
+            sparse.csr_array((values, (user, column)), shape=(self.n_users, width))
+            for values, column, width in by_slot
+        ]
+        by_user = np.zeros((self.n_users, 2))
+        by_user[: len(run.rounds)] = np.column_stack([user_disparity(run, gamma), run.rounds > 0])
+        blocks.append(sparse.csr_array(by_user))
+        if self.relevant is not None:
+            scores = np.column_stack([*relevance_by_user(run, self.relevant, self.k).values()])
+            shares = np.zeros((self.n_users, scores.shape[1]))
+            shares[self.relevant.users] = scores / len(scores)
+            blocks.append(sparse.csr_array(shares))
+        return sparse.hstack(blocks, format="csr")
+
+    def scores(self, totals: Floats) -> Floats:
+        counts, dcg, rbp = totals[: 3 * self.span].reshape(3, self.span)
+        rest = totals[3 * self.span :].tolist()
+        depth = tuple(int(lists) for lists in rest[: self.longest] if lists)
+        disparity, users, *relevance = rest[self.longest :]
+        exposure = Exposure(
+            counts.astype(np.int64), dcg, rbp, disparity, depth, int(users), self.n_items
+        )
+        return np.array([*relevance, *fairness_scores(exposure, self.parameters).values()])
+
+
+def _swaps(n_users: int, permutations: int, seed: int, block: int) -> Iterator[Bools]:
+    """Blocks of swap patterns: every one but the identity if they are few, else a sample."""
+    if n_users < permutations.bit_length():
+        for start in range(1, 2**n_users, block):
+            patterns = np.arange(start, min(start + block, 2**n_users))
+            yield (patterns[:, None] >> np.arange(n_users)) & 1 == 1
+        return
+    random = np.random.default_rng(seed)
+    for start in range(0, permutations, block):
+        yield random.random((min(block, permutations - start), n_users)) < 0.5
+
+
+def randomisation_test(
+    runs: tuple[Lists, Lists],
+    relevant: Relevant | None,
+    k: int,
+    parameters: Parameters,
+    permutations: int,
+    seed: int,
+) -> Floats:
+    """Two-sided p-values, in the order of `all_scores`."""
+    runs = (runs[0].top(k), runs[1].top(k))
+    ledger = _Ledger(runs, relevant, k, parameters)
+    rows_a, rows_b = ledger.rows(runs[0]), ledger.rows(runs[1])
+    totals_a, totals_b = rows_a.sum(axis=0), rows_b.sum(axis=0)
+    change = rows_b - rows_a
+    change = change[np.flatnonzero(np.diff(change.indptr))].T.tocsr()
+
+    scores_a, scores_b = ledger.scores(totals_a), ledger.scores(totals_b)
+    observed = np.abs(scores_a - scores_b)
+    threshold = observed - ROUNDING * np.maximum(np.abs(scores_a), np.abs(scores_b))
+    # The observed arrangement counts as one, which keeps a sampled p valid.
+    as_large, defined = np.ones(len(observed)), np.ones(len(observed))
+    block = max(1, _CELLS_AT_ONCE // max(change.shape))
+    for swaps in _swaps(change.shape[1], permutations, seed, block):
+        for moved in np.ascontiguousarray((change @ swaps.T.astype(np.float64)).T):
+            gap = np.abs(ledger.scores(totals_a + moved) - ledger.scores(totals_b - moved))
+            as_large += gap >= threshold
+            defined += ~np.isnan(gap)
+    return np.where(np.isnan(observed), np.nan, as_large / defined)
+
+
+def compare_runs(
+    runs: Mapping[str, Lists],
+    relevant: Relevant | None,
+    cutoffs: list[int],
+    parameters: Parameters,
+    permutations: int,
+    seed: int,
+) -> pd.DataFrame:
+    """Test every pair of runs on every measure. All rows of the table are one family."""
+    rows = []
+    for k in cutoffs:
+        scores = {name: all_scores(run, relevant, k, parameters) for name, run in runs.items()}
+        for a, b in combinations(runs, 2):
+            p = randomisation_test((runs[a], runs[b]), relevant, k, parameters, permutations, seed)
+            for measure, p_value in zip(scores[a], p, strict=True):
+                value_a, value_b = scores[a][measure], scores[b][measure]
+                rows.append((a, b, k, measure, value_a, value_b, value_a - value_b, p_value))
+    table = pd.DataFrame(rows, columns=COLUMNS[:-1])
+    return table.assign(p_bh=adjust(table["p"].to_numpy(dtype=float), "fdr_bh"))
