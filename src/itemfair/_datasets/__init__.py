@@ -1,0 +1,1 @@
+"""Obtaining, filtering and splitting interaction data."""

@@ -1,0 +1,79 @@
+"""A split dataset, and its folder of Parquet files."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+from scipy import sparse
+
+from itemfair._arrays import Floats, Ints
+from itemfair._files.atomic import replacing
+
+PARTS = ("train", "valid", "test")
+
+
+@dataclass(frozen=True)
+class Split:
+    """Users and items are numbered in the order in which the filtered file first names them."""
+
+    users: pa.Array
+    items: pa.Array
+    parts: dict[str, tuple[Ints, Ints]]
+
+    def matrix(self, *parts: str) -> sparse.csr_array:
+        user, item = np.concatenate([self.parts[part] for part in parts], axis=1)
+        shape = (len(self.users), len(self.items))
+        return sparse.csr_array((np.ones(len(user), np.float32), (user, item)), shape=shape)
+
+
+def _write(path: str | Path, **columns: pa.Array | Ints | Floats) -> None:
+    with replacing(path) as temporary:
+        pq.write_table(pa.table(columns), temporary)
+
+
+def write_split(folder: Path, split: Split) -> None:
+    _write(folder / "users.parquet", user=split.users)
+    _write(folder / "items.parquet", item=split.items)
+    for part, (user, item) in split.parts.items():
+        _write(folder / f"{part}.parquet", user=split.users.take(user), item=split.items.take(item))
+
+
+def _numbers(column: pa.ChunkedArray, labels: pa.Array) -> Ints:
+    return np.asarray(pc.index_in(column, labels), dtype=np.int64)
+
+
+def read_split(folder: Path) -> Split:
+    tables = {
+        name: pq.ParquetFile(folder / f"{name}.parquet").read()
+        for name in ("users", "items", *PARTS)
+    }
+    users, items = (tables[name][0].combine_chunks() for name in ("users", "items"))
+    parts = {
+        part: (_numbers(tables[part]["user"], users), _numbers(tables[part]["item"], items))
+        for part in PARTS
+    }
+    return Split(users, items, parts)
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    """A run on a split, one entry a slot, ordered by user and rank."""
+
+    user: Ints
+    item: Ints
+    rank: Ints
+    score: Floats
+
+
+def write_run(path: str | Path, run: StoredRun, split: Split) -> None:
+    user, item = split.users.take(run.user), split.items.take(run.item)
+    _write(path, user=user, item=item, rank=run.rank, score=run.score)
+
+
+def read_run(path: str | Path, split: Split) -> StoredRun:
+    table = pq.ParquetFile(path).read()
+    user, item = _numbers(table["user"], split.users), _numbers(table["item"], split.items)
+    return StoredRun(user, item, table["rank"].to_numpy(), table["score"].to_numpy())

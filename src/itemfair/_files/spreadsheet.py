@@ -1,0 +1,64 @@
+"""Excel workbooks."""
+
+import io
+import warnings
+from itertools import islice
+
+from itemfair._errors import InputError, option, suggest
+from itemfair._files.columns import Kind, Reading, listed
+from itemfair._files.grid import gather, is_blank, title_note
+from itemfair._files.header import HEAD_ROWS, find_header, unnamed_columns
+from itemfair._files.table import Table
+from itemfair._files.values import as_text
+
+_MAX_SHEET_ROWS = 2**20  # Excel's own limit
+_Sheet = list[tuple[int, list[str]]]
+
+
+def read_workbook(content: bytes, name: str, kind: Kind, reading: Reading) -> Table:
+    sheets = _read_sheets(content, name)
+    if not sheets:
+        return Table(name, [], [])
+    heads = {title: [row for _, row in rows[:HEAD_ROWS]] for title, rows in sheets.items()}
+    headers = {title: find_header(head, kind, reading) for title, head in heads.items()}
+    if reading.sheet is not None and len(sheets) > 1:
+        if reading.sheet not in sheets:
+            raise InputError(
+                f"{name} has no sheet '{reading.sheet}'. {suggest(reading.sheet, sheets)}"
+            )
+        titles = [reading.sheet]
+    else:
+        titles = [title for title in sheets if headers[title] is not None] or list(sheets)
+    if len(titles) > 1:
+        raise InputError(f"{name} has the sheets {listed(titles)}. Choose with {option('sheet')}.")
+    (title,) = titles
+    at = headers[title]
+    if at is None:
+        header = list(reading.header or unnamed_columns(heads[title], name, kind, reading))
+        return gather(sheets[title], header, name, "row")
+    table = gather(sheets[title][at + 1 :], heads[title][at], name, "row")
+    table.notes += title_note(name, at)
+    return table
+
+
+def _read_sheets(content: bytes, name: str) -> dict[str, _Sheet]:
+    """The filled rows of each sheet that has any, with their numbers."""
+    import openpyxl
+
+    sheets = {}
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()  # some writers state too few rows
+                rows = islice(sheet.iter_rows(values_only=True), _MAX_SHEET_ROWS + 1)
+                texts = ([as_text(value) or "" for value in row] for row in rows)
+                sheets[sheet.title] = list(enumerate(texts, 1))
+    except Exception as error:  # openpyxl passes on whatever its parsers raise
+        raise InputError(f"{name} is not a readable workbook ({error}). Save it again.") from None
+    if any(len(rows) > _MAX_SHEET_ROWS for rows in sheets.values()):
+        raise InputError(f"{name} has more rows than a sheet can hold. Save it as CSV.")
+    filled = {
+        title: [row for row in rows if not is_blank(row[1])] for title, rows in sheets.items()
+    }
+    return {title: rows for title, rows in filled.items() if rows}

@@ -1,0 +1,1 @@
+"""Turning runs, test sets and catalogues into integer arrays."""
