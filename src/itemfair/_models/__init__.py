@@ -1,0 +1,1 @@
+"""The recommenders, their training and their ranking."""

@@ -1,0 +1,31 @@
+"""BPR, with its gradient written straight into place and a fused Adam step."""
+
+from typing import Any
+
+import numpy as np
+import torch
+
+from itemfair._models.network import Network
+from itemfair._models.pairwise import pairwise_backward
+from itemfair._models.ranking import Scorer
+from itemfair._models.recbole_adapter import Batch
+
+
+class BPR(Network):
+    fused_adam = True
+
+    def prepare(self) -> None:
+        self.users, self.items = self.model.user_embedding.weight, self.model.item_embedding.weight
+        if self.use_kernels:
+            self.table = torch.cat([self.users, self.items]).detach()
+            self.gradient = torch.empty_like(self.table)
+            self.users.data, self.items.data = self.table.split([len(self.users), len(self.items)])
+
+    def backward(self, batch: Batch, random: np.random.Generator, **arguments: Any) -> float:
+        if not self.use_kernels:
+            return super().backward(batch, random)
+        self.users.grad, self.items.grad = self.gradient.split([len(self.users), len(self.items)])
+        return pairwise_backward(self.table.numpy(), len(self.users), batch, self.gradient.numpy())
+
+    def scorer(self) -> Scorer:
+        return self.dot_scorer(self.users, self.items)

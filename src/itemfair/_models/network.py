@@ -1,0 +1,113 @@
+"""Any RecBole general recommender, driven through its own methods in plain torch."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import torch
+from scipy import sparse
+
+from itemfair._arrays import Bools, Floats
+from itemfair._errors import InputError
+from itemfair._models import recbole_adapter as recbole
+from itemfair._models.batches import Batches
+from itemfair._models.ranking import Scorer
+from itemfair._models.recbole_adapter import Batch
+from itemfair._models.recbole_files import default_hyperparameters
+
+
+class Network:
+    """A tuned model overrides `backward` and `scorer`, and falls back on these on a GPU."""
+
+    fused_adam = False
+
+    def __init__(
+        self,
+        algorithm: str,
+        train: sparse.csr_array,
+        hyperparameters: Mapping[str, Any],
+        batch_size: int,
+        device: torch.device,
+    ) -> None:
+        self.train, self.device = train, device
+        self.hyperparameters = default_hyperparameters(algorithm) | dict(hyperparameters)
+        self.use_kernels = device.type == "cpu"
+        self.model = recbole.build_model(
+            algorithm, self.definition(algorithm), train, hyperparameters, batch_size, device
+        )
+        self.batches = Batches(train, recbole.feeding(algorithm, self.model), batch_size)
+        self.prepare()
+        self.optimizers = [
+            torch.optim.Adam(group, self.hyperparameters["learning_rate"], fused=self.fused_adam)
+            for group in self.parameter_groups()
+        ]
+
+    def definition(self, algorithm: str) -> Any:
+        return recbole.model_class(algorithm)
+
+    def prepare(self) -> None:
+        """Rearrange the model's parameters, before the optimisers see them."""
+
+    def parameter_groups(self) -> list[list[torch.nn.Parameter]]:
+        return [list(self.model.parameters())]
+
+    def backward(self, batch: Batch, random: np.random.Generator, **arguments: Any) -> float:
+        """Set the parameters' gradients, and return the loss."""
+        self.model.zero_grad()
+        loss = self.loss(
+            {name: ids.to(self.device) for name, ids in batch.items()}, random, **arguments
+        )
+        loss.backward()
+        return loss.item()
+
+    def loss(self, batch: Batch, random: np.random.Generator, **arguments: Any) -> torch.Tensor:
+        return recbole.batch_loss(self.model, batch, **arguments)
+
+    def train_epoch(self, epoch: int, random: np.random.Generator) -> float:
+        return self.sweep(self.optimizers[0], epoch, random)
+
+    def sweep(
+        self,
+        optimizer: torch.optim.Optimizer,
+        epoch: int,
+        random: np.random.Generator,
+        **arguments: Any,
+    ) -> float:
+        """One pass over the data. Returns the mean loss of its batches."""
+        self.model.train()
+        losses = []
+        for batch in self.batches.epoch(random):
+            losses.append(self.backward(batch, random, **arguments))
+            if not math.isfinite(losses[-1]):
+                raise InputError(
+                    f"The loss became NaN or infinite in epoch {epoch}. Lower the model's "
+                    f"`learning_rate` (now {self.hyperparameters['learning_rate']:g})."
+                )
+            optimizer.step()
+        return sum(losses) / len(losses)
+
+    def scorer(self) -> Scorer:
+        self.model.eval()
+        recbole.forget_cached_scores(self.model)
+        return lambda start, stop: self.as_scores(recbole.all_item_scores, self.model, start, stop)
+
+    @staticmethod
+    def as_scores(function: Any, *arguments: Any) -> Floats:
+        with torch.no_grad():
+            scores: Floats = function(*arguments).cpu().numpy()
+        return scores if scores.dtype == np.float64 else scores.astype(np.float32, copy=False)
+
+    def dot_scorer(self, users: torch.Tensor, items: torch.Tensor) -> Scorer:
+        """Scores as products of embeddings, both tables starting with the padding row."""
+        return lambda start, stop: self.as_scores(
+            torch.mm, users[start + 1 : stop + 1], items[1:].T
+        )
+
+
+def survivors(random: np.random.Generator, shape: tuple[int, ...], dropout: float) -> Bools:
+    """A dropout mask. Raw bits are several times quicker to draw than torch's Bernoulli."""
+    size = math.prod(shape)
+    bits = random.bit_generator.random_raw((size + 1) // 2).view(np.uint32)[:size]
+    mask: Bools = (bits >= int(dropout * 2**32)).reshape(shape)
+    return mask
