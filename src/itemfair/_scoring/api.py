@@ -1,0 +1,132 @@
+"""The public functions that take runs. docs/api.md describes their arguments."""
+
+import warnings
+from collections.abc import Iterable
+from typing import Any, Unpack
+
+import pandas as pd
+
+from itemfair._errors import InputWarning
+from itemfair._runs.evaluation import Evaluation
+from itemfair._scoring import tables
+from itemfair._scoring.options import (
+    PERMUTATIONS,
+    SEED,
+    Options,
+    checked_permutations,
+    checked_seed,
+    cutoffs,
+    evaluate,
+)
+
+
+def _noted(table: pd.DataFrame, evaluation: Evaluation) -> pd.DataFrame:
+    for note in evaluation.notes:
+        warnings.warn(note, InputWarning, stacklevel=3)
+    table.attrs["notes"] = evaluation.notes + table.attrs.get("notes", [])
+    return table
+
+
+def score(
+    run: Any,
+    test: Any = None,
+    *,
+    items: Any = None,
+    n_items: int | None = None,
+    k: int | Iterable[int] = 10,
+    scaled: bool = False,
+    **options: Unpack[Options],
+) -> pd.DataFrame:
+    """Score one or more runs. The columns are run, k, measure and value.
+
+    `run` is a path, data frame, dict or users x k array, or a list or dict of those.
+    Give the catalogue as `items` or `n_items`. Without `test`, only fairness is scored.
+    `scaled` adds Gini-w and AI-D rescaled to their ranges. Notes are in `attrs["notes"]`.
+
+    >>> scores = score({"ann": ["a", "b"], "bob": ["a", "c"]}, n_items=4, k=2)
+    >>> float(scores.set_index("measure").value["QF_ori"])
+    0.75
+    """
+    ks, evaluation = cutoffs(k), evaluate(run, test, items, n_items, options)
+    return _noted(tables.score_table(evaluation, ks, scaled), evaluation)
+
+
+def compare(
+    *runs: Any,
+    test: Any = None,
+    items: Any = None,
+    n_items: int | None = None,
+    k: int | Iterable[int] = 10,
+    permutations: int = PERMUTATIONS,
+    seed: int = SEED,
+    **options: Unpack[Options],
+) -> pd.DataFrame:
+    """Test each pair of runs, on each measure, by swapping their lists user by user.
+
+    Give the runs one by one, or as one list or dict. The columns are run_a, run_b, k, measure,
+    value_a, value_b, difference (a - b), p and p_bh (Benjamini-Hochberg over all rows).
+    """
+    permutations = checked_permutations(permutations)
+    ks, seed = cutoffs(k), checked_seed(seed)
+    evaluation = evaluate(runs[0] if len(runs) == 1 else runs, test, items, n_items, options)
+    return _noted(tables.comparison_table(evaluation, ks, permutations, seed), evaluation)
+
+
+def per_user(
+    run: Any,
+    test: Any,
+    *,
+    items: Any = None,
+    n_items: int | None = None,
+    k: int | Iterable[int] = 10,
+    **options: Unpack[Options],
+) -> pd.DataFrame:
+    """Relevance for each test user: run, k, user, HR, MRR, P, MAP, R and NDCG."""
+    ks, evaluation = cutoffs(k), evaluate(run, test, items, n_items, options)
+    return _noted(tables.user_table(evaluation, ks), evaluation)
+
+
+def per_item(
+    run: Any,
+    *,
+    items: Any = None,
+    n_items: int | None = None,
+    k: int | Iterable[int] = 10,
+    **options: Unpack[Options],
+) -> pd.DataFrame:
+    """Exposure for each item: run, k, item, count, dcg (Gini-w's sum) and rbp (AI-D's mean)."""
+    ks, evaluation = cutoffs(k), evaluate(run, None, items, n_items, options)
+    return _noted(tables.item_table(evaluation, ks), evaluation)
+
+
+def lorenz(
+    run: Any,
+    *,
+    items: Any = None,
+    n_items: int | None = None,
+    k: int | Iterable[int] = 10,
+    **options: Unpack[Options],
+) -> pd.DataFrame:
+    """The corners of each run's Lorenz curve: run, k, item_share and exposure_share."""
+    ks, evaluation = cutoffs(k), evaluate(run, None, items, n_items, options)
+    return _noted(tables.lorenz_table(evaluation, ks), evaluation)
+
+
+def ties(
+    run: Any,
+    test: Any = None,
+    *,
+    items: Any = None,
+    n_items: int | None = None,
+    k: int | Iterable[int] = 10,
+    seed: int = SEED,
+    **options: Unpack[Options],
+) -> pd.DataFrame:
+    """Each score beside its value when equal scores are put in a random order.
+
+    The columns are run, k, tied_share, cutoff_share, measure, value and value_random.
+    Only the listed items can tie, so give lists deeper than k.
+    """
+    ks, seed = cutoffs(k), checked_seed(seed)
+    evaluation = evaluate(run, test, items, n_items, options)
+    return _noted(tables.ties_table(evaluation, ks, seed), evaluation)

@@ -1,0 +1,131 @@
+"""The tables that the public functions and the command line make of an evaluation."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from itemfair._errors import InputError, counted
+from itemfair._measures.caveats import caveats
+from itemfair._measures.exposure import lorenz_curve, measure_exposure
+from itemfair._measures.ranges import scaled_scores
+from itemfair._measures.relevance import relevance_by_user
+from itemfair._measures.scores import all_scores
+from itemfair._runs.evaluation import Evaluation
+from itemfair._statistics.ties import shuffle_ties, tie_shares, tie_table, tie_warning
+
+
+def score_table(evaluation: Evaluation, cutoffs: list[int], scaled: bool) -> pd.DataFrame:
+    """The scores, with notes on the measures in `attrs["notes"]`."""
+    rows = []
+    concerned: dict[str, list[str]] = {}
+    for name, run in evaluation.runs.items():
+        for k in cutoffs:
+            lists = run.lists.top(k)
+            scores = all_scores(lists, evaluation.relevant, k, evaluation.parameters)
+            if scaled and lists.has_rounds:
+                raise InputError(
+                    f"{name} has several rounds, and the scaled measures are defined for one. "
+                    "Leave out --scaled (`scaled` in Python), or score one round."
+                )
+            if scaled:
+                scores |= scaled_scores(scores, lists, evaluation.parameters.gamma)
+            rows += [(name, k, measure, value) for measure, value in scores.items()]
+            for note in caveats(lists, k, scores):
+                concerned.setdefault(note, []).append(f"{name} at k = {k}")
+    table = pd.DataFrame(rows, columns=["run", "k", "measure", "value"])
+    everywhere = len(evaluation.runs) * len(cutoffs)
+    table.attrs["notes"] = [
+        note if len(where) == everywhere else f"{', '.join(where)}: {note}"
+        for note, where in concerned.items()
+    ]
+    return table
+
+
+def comparison_table(
+    evaluation: Evaluation, cutoffs: list[int], permutations: int, seed: int
+) -> pd.DataFrame:
+    from itemfair._statistics.significance import compare_runs
+
+    if len(evaluation.runs) < 2:
+        raise InputError("There is only one run. Give at least two to compare.")
+    runs = {name: run.lists for name, run in evaluation.runs.items()}
+    for a, b in combinations(runs, 2):
+        served = [np.flatnonzero(runs[name].rounds) for name in (a, b)]
+        only_a, only_b = np.setdiff1d(*served), np.setdiff1d(*served[::-1])
+        if len(only_a) == len(served[0]):
+            raise InputError(
+                f"{a} and {b} have no user in common: one has {evaluation.users[only_a[0]]!r}, the "
+                f"other {evaluation.users[only_b[0]]!r}. Users are paired by id, so write ids alike."
+            )
+        if len(only_a) or len(only_b):
+            evaluation.notes.append(
+                f"{a} and {b} cover different users: {counted(len(only_a), 'user')} only in {a}, "
+                f"{len(only_b):,} only in {b}. Each is paired with an empty list."
+            )
+    return compare_runs(
+        runs, evaluation.relevant, cutoffs, evaluation.parameters, permutations, seed
+    )
+
+
+def user_table(evaluation: Evaluation, cutoffs: list[int]) -> pd.DataFrame:
+    if evaluation.relevant is None:
+        raise InputError("Relevance for each user needs a test set: --test (`test` in Python).")
+    users = evaluation.users.texts(evaluation.relevant.users)
+    parts = [
+        {"run": name, "k": k, "user": users} | relevance_by_user(run.lists, evaluation.relevant, k)
+        for name, run in evaluation.runs.items()
+        for k in cutoffs
+    ]
+    return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
+
+
+def item_table(evaluation: Evaluation, cutoffs: list[int]) -> pd.DataFrame:
+    """Every item of the catalogue or, where only its size is known, those in the top k."""
+    parts = []
+    for name, run in evaluation.runs.items():
+        for k in cutoffs:
+            found = measure_exposure(run.lists.top(k), evaluation.parameters.gamma)
+            items = evaluation.catalogue
+            items = np.flatnonzero(found.counts) if items is None else items
+            columns = {"count": found.counts, "dcg": found.dcg, "rbp": found.rbp / found.n_users}
+            padding = (0, len(evaluation.items) - len(found.counts))
+            parts.append(
+                {"run": name, "k": k, "item": evaluation.items.texts(items)}
+                | {title: np.pad(values, padding)[items] for title, values in columns.items()}
+            )
+    return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
+
+
+def lorenz_table(evaluation: Evaluation, cutoffs: list[int]) -> pd.DataFrame:
+    parts = []
+    for name, run in evaluation.runs.items():
+        for k in cutoffs:
+            items, exposure = lorenz_curve(np.bincount(run.lists.top(k).item), evaluation.n_items)
+            parts.append({"run": name, "k": k, "item_share": items, "exposure_share": exposure})
+    return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
+
+
+def ties_table(
+    evaluation: Evaluation, cutoffs: list[int], seed: int, only_tied: bool = False
+) -> pd.DataFrame:
+    """The table, with warnings in `attrs["notes"]`. `only_tied` skips runs without a tie."""
+    parts, notes = [], []
+    for name, run in evaluation.runs.items():
+        # NaN equals nothing, so a run without scores has no ties to shuffle.
+        score = np.full(len(run.lists.item), np.nan) if run.score is None else run.score
+        if only_tied and not tie_shares(run.lists, score, max(cutoffs))[0]:
+            continue
+        shuffled = shuffle_ties(run.lists, score, seed)
+        if run.score is None:
+            notes.append(f"{name} has no scores, so its ties cannot be seen.")
+        for k in cutoffs:
+            part = tie_table(
+                run.lists, score, shuffled, evaluation.relevant, k, evaluation.parameters
+            )
+            if warning := tie_warning(part):
+                notes.append(f"{name}: {warning}")
+            parts.append(part.assign(run=name)[["run", *part.columns]])
+    table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+    table.attrs["notes"] = notes
+    return table

@@ -1,0 +1,1 @@
+"""What the Snakefile needs to plan a study. Nothing here imports a numeric library."""

@@ -1,0 +1,31 @@
+# snakemake --workflow-profile workflow/profiles/slurm
+# Each rule derives its own threads, memory and runtime. docs/cluster.md says what to adapt.
+executor: slurm
+jobs: 100
+local-cores: 2
+retries: 2  # each with twice the memory and time of the try before
+keep-going: true
+latency-wait: 60
+
+# As in profiles/default, which this profile replaces.
+max-checksum-file-size: 1TB
+rerun-incomplete: true
+
+# default-resources:
+#   slurm_account: my-account
+#   slurm_partition: cpu
+# set-resources:  # with --config device=cuda
+#   train: {slurm_partition: gpu}
+#   retrain: {slurm_partition: gpu}
+#   trial: {slurm_partition: gpu}
+
+# Jobs of a few seconds share an allocation.
+groups:
+  score: scoring
+  score_seed: scoring
+  windows: scoring
+  extremes: experiments
+  insertion: experiments
+group-components:
+  scoring: 4
+  experiments: 4
