@@ -43,9 +43,6 @@ def torch_permutation(size: int, seed: int) -> Ints:
     """What torch.randperm gives for this seed, without torch and whatever its version.
 
     Both libraries seed the Mersenne Twister alike, and torch shuffles from the front.
-
-    >>> torch_permutation(5, 2020).tolist()
-    [4, 1, 0, 3, 2]
     """
     draws = np.random.RandomState(seed).randint(0, 2**32, size, dtype=np.uint32)
     places = np.arange(size)

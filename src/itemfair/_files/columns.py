@@ -60,7 +60,9 @@ class Reading:
     def of(cls, options: Mapping[str, Any], kind: Kind | None = None) -> "Reading":
         """From options as they are named in Python and in the config."""
         columns = {r: str(options[f"{r}_column"]) for r in _USUAL if f"{r}_column" in options}
-        marks = {key: options.get(key) for key in ("separator", "encoding", "decimal", "sheet")}
+        marks: dict[str, Any] = {
+            key: options.get(key) for key in ("separator", "encoding", "decimal", "sheet")
+        }
         return cls(columns, options.get(kind.header_option) if kind else None, **marks)
 
 

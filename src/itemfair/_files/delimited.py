@@ -79,6 +79,8 @@ def _headers(
 def _likeliest_separator(splits: dict[str, list[list[str]]], kind: Kind, reading: Reading) -> str:
     if reading.header and len(reading.header) == 1:
         return "\t"
+    if all(len(row) == 6 and row[1] == "Q0" for row in splits[" "]):
+        return " "  # TREC allows any mix of spaces and tabs
     for separator, rows in splits.items():
         if separator == " " and kind is ITEMS and not reading.header:
             break  # ids may hold spaces

@@ -1,5 +1,6 @@
 """Result tables as CSV, at full precision and safe to open in a spreadsheet."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -28,13 +29,13 @@ def write_csv(path: str | Path, table: pd.DataFrame) -> None:
 
 def read_csv(path: str | Path) -> pd.DataFrame:
     """Read a table that `write_csv` wrote."""
-    table = pd.read_csv(
-        path,
-        converters=dict.fromkeys(_NAMES, str),
-        keep_default_na=False,
-        na_values=["NaN", "nan"],
-        float_precision="round_trip",
-    )
-    for column in table.columns.intersection(_NAMES):
-        table[column] = table[column].astype(object).str.replace(_GUARD, "", regex=True)
+    table = pd.read_csv(path, dtype=object, keep_default_na=False)
+    for name, texts in table.items():
+        if name in _NAMES:
+            table[name] = texts.str.replace(_GUARD, "", regex=True)
+        elif len(texts) and texts.isin(["True", "False"]).all():
+            table[name] = texts == "True"
+        else:
+            with suppress(ValueError):  # Python's own parser keeps the last digit
+                table[name] = texts.map(int if texts.str.isdigit().all() else float)
     return table

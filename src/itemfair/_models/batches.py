@@ -19,7 +19,7 @@ class Batches:
 
     def negatives(self, random: np.random.Generator) -> Ints:
         """For each positive, a uniform draw from the items outside its user's training set."""
-        drawn = np.empty_like(self.item)
+        drawn: Ints = np.empty_like(self.item)
         pending = np.arange(len(drawn))
         while len(pending):
             drawn[pending] = random.integers(self.n_items, size=len(pending))

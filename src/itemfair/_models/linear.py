@@ -12,7 +12,7 @@ Pattern = tuple[Ints, Ints]  # a compressed matrix's row starts and column indic
 
 def pattern(matrix: sparse.csr_array | sparse.csc_array) -> Pattern:
     """With fixed types, so that each kernel is compiled once. Unsigned indexing is faster."""
-    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32)  # type: ignore[return-value]
+    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32)
 
 
 @njit(cache=True, parallel=True)

@@ -33,18 +33,13 @@ class Network:
         self.train, self.device = train, device
         self.hyperparameters = default_hyperparameters(algorithm) | dict(hyperparameters)
         self.use_kernels = device.type == "cpu"
-        self.model = recbole.build_model(
-            algorithm, self.definition(algorithm), train, hyperparameters, batch_size, device
-        )
+        self.model = recbole.build_model(algorithm, train, hyperparameters, batch_size, device)
         self.batches = Batches(train, recbole.feeding(algorithm, self.model), batch_size)
         self.prepare()
         self.optimizers = [
             torch.optim.Adam(group, self.hyperparameters["learning_rate"], fused=self.fused_adam)
             for group in self.parameter_groups()
         ]
-
-    def definition(self, algorithm: str) -> Any:
-        return recbole.model_class(algorithm)
 
     def prepare(self) -> None:
         """Rearrange the model's parameters, before the optimisers see them."""
@@ -55,14 +50,10 @@ class Network:
     def backward(self, batch: Batch, random: np.random.Generator, **arguments: Any) -> float:
         """Set the parameters' gradients, and return the loss."""
         self.model.zero_grad()
-        loss = self.loss(
-            {name: ids.to(self.device) for name, ids in batch.items()}, random, **arguments
-        )
+        on_device = {name: ids.to(self.device) for name, ids in batch.items()}
+        loss = recbole.batch_loss(self.model, on_device, **arguments)
         loss.backward()
         return loss.item()
-
-    def loss(self, batch: Batch, random: np.random.Generator, **arguments: Any) -> torch.Tensor:
-        return recbole.batch_loss(self.model, batch, **arguments)
 
     def train_epoch(self, epoch: int, random: np.random.Generator) -> float:
         return self.sweep(self.optimizers[0], epoch, random)
@@ -106,8 +97,8 @@ class Network:
 
 
 def survivors(random: np.random.Generator, shape: tuple[int, ...], dropout: float) -> Bools:
-    """A dropout mask. Raw bits are several times quicker to draw than torch's Bernoulli."""
+    """A dropout mask, its rate exact to 2 ** -17. Raw bits are far quicker than torch's draws."""
     size = math.prod(shape)
-    bits = random.bit_generator.random_raw((size + 1) // 2).view(np.uint32)[:size]
-    mask: Bools = (bits >= int(dropout * 2**32)).reshape(shape)
+    bits = random.bit_generator.random_raw((size + 3) // 4).view(np.uint16)[:size]
+    mask: Bools = (bits >= round(dropout * 2**16)).reshape(shape)
     return mask

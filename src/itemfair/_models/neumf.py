@@ -9,6 +9,7 @@ from torch.nn import functional
 from itemfair._models.network import Network, survivors
 from itemfair._models.ranking import Scorer
 from itemfair._models.recbole_adapter import ITEM, LABEL, USER, Batch
+from itemfair._models.rows import scatter_rows
 
 _CPU_CELLS, _GPU_CELLS = 400_000, 50_000_000  # activations at once: on a CPU, what a cache holds
 
@@ -20,26 +21,38 @@ class NeuMF(Network):
         layers = self.model.mlp_layers.mlp_layers
         self.linears = [layer for layer in layers if isinstance(layer, torch.nn.Linear)]
         self.has_both_parts = self.model.mf_train and self.model.mlp_train
+        self.tables = [
+            getattr(self.model, f"{side}_{part}_embedding").weight
+            for part in ("mlp", "mf")
+            for side in ("user", "item")
+        ]
+        self.gradients = [torch.empty_like(table) for table in self.tables]
 
-    def loss(self, batch: Batch, random: np.random.Generator, **arguments: Any) -> torch.Tensor:
+    def backward(self, batch: Batch, random: np.random.Generator, **arguments: Any) -> float:
         if not (self.use_kernels and self.has_both_parts):
-            return super().loss(batch, random)
-        model, user, item = self.model, batch[USER], batch[ITEM]
-        # The gradient of index_select is quicker than that of an embedding lookup.
-        tables = (model.user_mlp_embedding, model.item_mlp_embedding)
-        tables += (model.user_mf_embedding, model.item_mf_embedding)
+            return super().backward(batch, random)
+        model, ids = self.model, [batch[USER], batch[ITEM]] * 2
+        model.zero_grad()
+        # Autograd stops at the batch's rows, whose gradients go straight into reused tables.
         rows = [
-            t.weight.index_select(0, ids) for t, ids in zip(tables, (user, item) * 2, strict=True)
+            table.detach().index_select(0, wanted).requires_grad_()
+            for table, wanted in zip(self.tables, ids, strict=True)
         ]
         hidden = torch.cat(rows[:2], dim=1)
         for linear in self.linears:
             kept = survivors(random, tuple(hidden.shape), model.dropout_prob)
-            hidden = hidden * torch.from_numpy(kept.astype(np.float32))
+            hidden = hidden * torch.from_numpy(kept.view(np.uint8)).float()
             weight = linear.weight / (1 - model.dropout_prob)
             hidden = functional.linear(hidden, weight, linear.bias).relu_()
         of_mf, of_mlp = model.predict_layer.weight[0].tensor_split([model.mf_embedding_size])
         logits = (rows[2] * rows[3]) @ of_mf + hidden @ of_mlp + model.predict_layer.bias
-        return functional.binary_cross_entropy_with_logits(logits, batch[LABEL])
+        loss = functional.binary_cross_entropy_with_logits(logits, batch[LABEL])
+        loss.backward()
+        places, ones = np.arange(len(logits)), np.ones(len(logits))
+        for table, gradient, row, used in zip(self.tables, self.gradients, rows, ids, strict=True):
+            scatter_rows(used.numpy(), places, ones, row.grad.numpy(), gradient.numpy())
+            table.grad = gradient
+        return loss.item()
 
     @torch.no_grad()
     def scorer(self) -> Scorer:

@@ -106,8 +106,8 @@ class NGCF(Network):
         )
         linears = (layer.module.linear, layer.module.interActTransform)
         of_bias = of_hidden.sum(dim=0)
-        for linear, part in zip(linears, (of_hidden.T @ layer.mixed).chunk(2, dim=1), strict=True):
-            linear.weight.grad, linear.bias.grad = part.contiguous(), of_bias
+        for linear, part in zip(linears, (layer.mixed.T @ of_hidden).chunk(2), strict=True):
+            linear.weight.grad, linear.bias.grad = part.T.contiguous(), of_bias
         of_mixed = torch.mm(of_hidden, layer.weight, out=self.scratch(1, inputs)).numpy()
         messages = self.scratch(2, inputs // 2).numpy()
         kernels.propagate_backward(

@@ -1,7 +1,7 @@
 """Top-k lists over the whole catalogue, a block of users at a time."""
 
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numba import njit, prange
@@ -20,7 +20,7 @@ _FEWEST_USERS = 64  # below this, matrix products are bound by memory
 
 
 @njit(cache=True, inline="always")
-def _priority(tie_seed: int, user: int, item: int) -> int:
+def _priority(tie_seed: int, user: Any, item: int) -> int:
     """Among equal scores the higher priority wins: the earlier item, or a seeded draw."""
     if tie_seed < 0:
         return -item

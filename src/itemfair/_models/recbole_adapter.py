@@ -6,7 +6,6 @@ Its ids start at 1, after a padding id.
 
 import logging
 import warnings
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib import import_module
@@ -28,6 +27,18 @@ _AUTOENCODERS = "MultiDAE MultiVAE MacridVAE CDAE ENMF RaCT RecVAE DiffRec LDiff
 _PAIRS_AT_ONCE = 8192
 
 warnings.filterwarnings("ignore", message=r"torch\.sparse\.SparseTensor|Sparse invariant checks")
+
+
+class _Config(dict[str, Any]):
+    """As RecBole's own, it has None for any key that it lacks, and gives keys as attributes."""
+
+    def __missing__(self, key: str) -> None:
+        return None
+
+    def __getattr__(self, key: str) -> Any:
+        if key not in self:
+            raise AttributeError(key)
+        return self[key]
 
 
 class _Interactions(Dataset):
@@ -58,21 +69,14 @@ def old_scipy() -> Iterator[None]:
         del matrices._update, sparse.spmatrix.A
 
 
-def model_class(algorithm: str) -> Any:
-    module = import_module(f"recbole.model.general_recommender.{algorithm.lower()}")
-    return getattr(module, algorithm)
-
-
 def build_model(
     algorithm: str,
-    definition: Any,
     train: sparse.csr_array,
     hyperparameters: Mapping[str, Any],
     batch_size: int,
     device: torch.device,
 ) -> Any:
-    config: dict[str, Any] = defaultdict(
-        lambda: None,
+    config = _Config(
         USER_ID_FIELD=USER,
         ITEM_ID_FIELD=ITEM,
         LABEL_FIELD=LABEL,
@@ -86,8 +90,9 @@ def build_model(
         device=device,
     )
     config.update(default_hyperparameters(algorithm) | dict(hyperparameters))
+    module = import_module(f"recbole.model.general_recommender.{algorithm.lower()}")
     with old_scipy():
-        return definition(config, _Interactions(config, train)).to(device)
+        return getattr(module, algorithm)(config, _Interactions(config, train)).to(device)
 
 
 def feeding(algorithm: str, model: Any) -> Literal["nothing", "users", "pairs", "labels"]:
@@ -103,8 +108,9 @@ def batch_loss(
 ) -> torch.Tensor:
     """The loss. Of one that comes in several terms, the sum of the first `terms`."""
     loss = model.calculate_loss(Interaction(dict(batch)), **arguments)
-    total: torch.Tensor = sum(loss[:terms]) if isinstance(loss, tuple) else loss
-    return total.sum()
+    parts = loss[:terms] if isinstance(loss, tuple) else [loss]
+    total: torch.Tensor = torch.stack([term.sum() for term in parts]).sum()
+    return total
 
 
 def forget_cached_scores(model: Any) -> None:

@@ -40,7 +40,7 @@ def as_numbers(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     if re.fullmatch(r"[-+]?\d+", value):
-        return int(value)
+        return int(value) if str(int(value)) == value else value  # DMF has a mode called 01
     if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", value):
         return float(value)
     return {"true": True, "false": False, "null": None}.get(value.lower(), value)

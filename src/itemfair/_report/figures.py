@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure as Canvas
+from matplotlib.lines import Line2D
 
 from itemfair._measures.table import BY_NAME, FAIRNESS, MEASURES, RELEVANCE
 from itemfair._report.pictures import draw_exposure
@@ -24,7 +25,7 @@ _PANELS = {
     "Fairness, lower is fairer": _LOWER,
     "Disparity, lower is fairer": _DISPARITIES,
 }
-_SHIFT = 0.075  # between series, in steps of the x axis
+_OVERLAP = 0.035  # of a panel's range: lines this near for most of their length hide each other
 
 
 def draw(canvas: Canvas, figure: Figure, results: Results) -> None:
@@ -51,47 +52,76 @@ def draw(canvas: Canvas, figure: Figure, results: Results) -> None:
         _extremes(canvas, rows, _HIGHER if direction == "higher" else _LOWER)
 
 
-def _lines(axis: Any, wide: pd.DataFrame, measures: Sequence[str]) -> None:
-    """A line for each measure, each shifted a little sideways so that equal ones stay apart."""
+def _overlapping(heights: pd.DataFrame) -> list[list[str]]:
+    """The measures, in groups whose lines cover each other."""
+    near = _OVERLAP * (heights.max().max() - heights.min().min())
+    groups: list[list[str]] = []
+    for name in heights:
+        for group in groups:
+            if ((heights[name] - heights[group[0]]).abs() <= near).mean() > 0.5:
+                group.append(name)
+                break
+        else:
+            groups.append([name])
+    return groups
+
+
+def _lines(axis: Any, wide: pd.DataFrame, measures: Sequence[str]) -> dict[str, Line2D]:
+    """Draw a line for each measure, and return its legend entry.
+
+    Of lines that cover each other, the lower ones are wider, and the markers take turns.
+    """
     labels = list(dict.fromkeys(BY_NAME[name].label for name in measures))
     shown = [name for name in measures if name in wide and wide[name].notna().any()]
-    steps = np.arange(len(wide))
-    for place, name in enumerate(shown):
-        measure = BY_NAME[name]
-        style = look(labels.index(measure.label))
-        if measure.variant:
-            is_original = measure.variant == "ori"
-            style["linestyle"] = "--" if is_original else "-"
-            style["markerfacecolor"] = "white" if is_original else style["color"]
-        shift = _SHIFT * (place - (len(shown) - 1) / 2)
-        axis.plot(steps + shift, wide[name], label=measure_label(name), markersize=3.4, **style)
+    steps, scale = np.arange(len(wide)), axis.yaxis.get_transform()
+    heights = pd.DataFrame({name: scale.transform(wide[name].to_numpy()) for name in shown})
+    handles = {}
+    for group in _overlapping(heights):
+        gap = 1 if 2 * len(group) <= len(steps) + 1 else 0.5
+        for turn, name in enumerate(group):
+            measure = BY_NAME[name]
+            style = look(labels.index(measure.label))
+            if measure.variant:
+                is_original = measure.variant == "ori"
+                style["linestyle"] = "--" if is_original else "-"
+                style["markerfacecolor"] = "white" if is_original else style["color"]
+            handles[name] = Line2D([], [], label=measure_label(name), **style)
+            width = 0.8 + 0.3 * (len(group) - 1 - turn)
+            axis.plot(steps, wide[name], linewidth=width, **style | {"marker": ""})
+            marks = np.arange(turn * gap, steps[-1] + gap / 2, len(group) * gap)
+            marked = scale.inverted().transform(np.interp(marks, steps, heights[name]))
+            axis.plot(marks, marked, zorder=3, **style | {"linestyle": ""})
     every = 2 if len(wide) > 8 else 1
     axis.set_xticks(steps[::every], [str(label) for label in wide.index[::every]])
-    axis.ticklabel_format(axis="y", scilimits=(-2, 3), useOffset=False)
+    if axis.get_yscale() == "linear":
+        axis.ticklabel_format(axis="y", scilimits=(-2, 3), useOffset=False)
+    return {name: handles[name] for name in shown}
 
 
 def _extremes(canvas: Canvas, rows: pd.DataFrame, measures: Sequence[str]) -> None:
-    canvas.set_size_inches(WIDTH, 1.8)
+    canvas.set_size_inches(WIDTH, 1.85)
     axes = canvas.subplots(1, 2, sharey=True)
-    titles = {"repeatable": "Repeatable", "nonrepeatable": "Non-repeatable"}
-    handles = {}
-    for axis, (setting, title) in zip(axes, titles.items(), strict=True):
-        _lines(axis, by_model(rows[rows["setting"] == setting], "k"), measures)
-        axis.set(title=f"{title} {rows['recommender'].iloc[0]}", xlabel="Cut-off k")
-        handles |= {line.get_label(): line for line in axis.lines}
     axes[0].set_ylabel("Score")
-    canvas.legend(handles=list(handles.values()), loc="outside right center", handlelength=2.6)
+    values = rows["value"][rows["measure"].isin(measures)]
+    # An always-fair FSat of 1 would flatten every other line.
+    if values.max() > 0.5 and values.median() < 0.05:
+        axes[0].set_yscale("symlog", linthresh=0.01)
+        axes[0].set_yticks([0, 0.01, 0.1, 1], ["0", "0.01", "0.1", "1"])
+        axes[0].set(ylabel="Score (log above 0.01)", ylim=(min(values.min(), 0) - 0.002, 1.5))
+    titles = {"repeatable": "Repeatable", "nonrepeatable": "Non-repeatable"}
+    handles: dict[str, Line2D] = {}
+    for axis, (setting, title) in zip(axes, titles.items(), strict=True):
+        handles |= _lines(axis, by_model(rows[rows["setting"] == setting], "k"), measures)
+        axis.set(title=f"{title} {rows['recommender'].iloc[0]}", xlabel="Cut-off k")
+    canvas.legend(handles=list(handles.values()), loc="outside right upper", handlelength=2.6)
 
 
 def _all_measures(canvas: Canvas, wide: pd.DataFrame, x_label: str) -> None:
-    canvas.set_size_inches(WIDTH, 3.8)
+    canvas.set_size_inches(WIDTH, 3.9)
     for axis, (title, measures) in zip(canvas.subplots(2, 2).flat, _PANELS.items(), strict=True):
-        _lines(axis, wide, measures)
+        handles = list(_lines(axis, wide, measures).values())
         axis.set(title=title, xlabel=x_label)
-        if axis.lines:
-            axis.legend(
-                loc="center left", bbox_to_anchor=(1, 0.5), borderaxespad=0.2, labelspacing=0.3
-            )
+        axis.legend(handles=handles, loc="center left", bbox_to_anchor=(1, 0.5), labelspacing=0.3)
 
 
 def _correlation(canvas: Canvas, tests: pd.DataFrame) -> None:

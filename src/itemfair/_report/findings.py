@@ -6,7 +6,7 @@ import pandas as pd
 
 from itemfair._errors import counted
 from itemfair._measures.table import FAIRNESS, RELEVANCE
-from itemfair._report.numbers import alike, brief
+from itemfair._report.numbers import brief
 from itemfair._report.results import Results, joined
 from itemfair._statistics.claims import FAILS, HOLDS, SYNTHETIC, UNTESTABLE
 from itemfair._statistics.correlation import smallest_exact_p
@@ -128,7 +128,7 @@ class Findings:
 
     @staticmethod
     def _moves(wide: pd.DataFrame, names: list[str]) -> str:
-        ends = {name: alike(wide[name].iloc[[0, -1]]) for name in names}
+        ends = {name: map(brief, wide[name].iloc[[0, -1]]) for name in names}
         return joined(f"{name} from {first} to {last}" for name, (first, last) in ends.items())
 
     def windows(self, dataset: str) -> str:
@@ -182,7 +182,8 @@ class Findings:
         if tests.empty:
             return f"On {dataset} this analysis is left out: it takes two models."
         level, scores = self.results.level_with_best(dataset), self.results.wide("scores", dataset)
-        text = f"On {dataset}, {(tests['p_bh'] < LEVEL).sum()} of {len(tests)} differences are significant."
+        significant = (tests["p_bh"] < LEVEL).sum()
+        text = f"On {dataset}, {significant} of {len(tests)} differences are significant."
         for name in TRADEOFF:
             best = best_runs(scores[name], name)
             rivals = [m for m in scores.index if (m, name) in level and m not in best]
@@ -215,7 +216,7 @@ class Findings:
         shift = (ties["value_random"] - ties["value"]).abs()
         moved = list(ties["model"][shift > MATTERS].unique())
         if not moved:
-            return f"On {dataset}, a random tie-break moves no score by more than {brief(shift.max())}."
+            return f"On {dataset}, a random tie-break moves scores by {brief(shift.max())} at most."
         worst = ties.loc[shift.idxmax()]
         return (
             f"Warning: on {dataset}, the tie-break moves a score of {joined(moved)} by more than "

@@ -38,7 +38,7 @@ def escape(text: object) -> str:
     """
 
     def printable(character: str) -> str:
-        base, *marks = unicodedata.normalize("NFD", character)
+        base, *marks = list(unicodedata.normalize("NFD", character))
         is_accented = ord(character) < 0x180 and base.isascii() and marks and marks[0] in _ACCENTS
         if " " <= character <= "~" or is_accented or character in _LETTERS:
             return _SPECIAL.get(character, character)
@@ -80,11 +80,14 @@ def ragged(text: str) -> str:
     return rf"\rightskip=0pt plus 4em\relax {text}"
 
 
-def tabular(columns: str, header: Sequence[str], rows: Sequence[Sequence[str] | str]) -> str:
+def tabular(
+    columns: str, header: Sequence[str], rows: Sequence[Sequence[str] | str], above: str = ""
+) -> str:
+    """A row that is one string is a rule or a space. `above` is a line over the header."""
     lines = [
         row if isinstance(row, str) else " & ".join(row) + r" \\" for row in [header, RULE, *rows]
     ]
-    start = [rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", r"\toprule"]
+    start = [rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", rf"\toprule {above}".strip()]
     return "\n".join([*start, *lines, r"\bottomrule", r"\end{tabular}", ""])
 
 

@@ -119,7 +119,7 @@ class Tables:
         rows = []
         for row in training.itertuples():
             values = json.loads(row.hyperparameters).items()
-            text = ", ".join(rf"\mbox{{{escape(f'{key} {_value(x)}')}}}" for key, x in values)
+            text = ", ".join(rf"\mbox{{{escape(f'{key}: {_value(x)}')}}}" for key, x in values)
             tried = [_whole(trials.get(row.model))] if len(trials) else []
             epochs = [_whole(row.best_epoch or None), _whole(row.epochs or None)]
             rows.append(
@@ -163,8 +163,9 @@ class Tables:
             for name in bounds.index
             if name.endswith("_ori")
         ]
-        header = ["Measure", "Original, unfairest", "fairest", "Corrected, unfairest", "fairest"]
-        return tabular("lrrrr", header, rows)
+        groups = r"& \multicolumn{2}{c}{Original} & \multicolumn{2}{c}{Corrected} \\"
+        groups += r" \cmidrule(lr){2-3} \cmidrule(l){4-5}"
+        return tabular("lrrrr", ["Measure", *["Unfairest", "Fairest"] * 2], rows, above=groups)
 
     def scores(self, dataset: str) -> str:
         scores = self._results.wide("scores", dataset)
@@ -188,11 +189,12 @@ class Tables:
         return tabular("ll" + "r" * len(ours), ["Measure", "", *map(escape, ours.index)], rows[:-1])
 
     def claims(self, dataset: str) -> str:
-        rows = [
-            [ragged(prose(row.claim)), row.verdict, ragged(prose(row.evidence))]
-            for row in self._results.table("claims", dataset).itertuples()
-        ]
-        return tabular(wrapped(0.4) + "l" + wrapped(0.4), ["Claim", "Verdict", "Evidence"], rows)
+        rows: _Rows = []
+        for row in self._results.table("claims", dataset).itertuples():
+            cells = [ragged(prose(row.claim)), row.verdict, ragged(prose(row.evidence))]
+            rows += [cells, r"\addlinespace[3pt]"]
+        columns = wrapped(0.4) + "l" + wrapped(0.4)
+        return tabular(columns, ["Claim", "Verdict", "Evidence"], rows[:-1])
 
     def ties(self, dataset: str) -> str:
         shown = ["NDCG", "QF_our", "Gini_our"]
@@ -237,11 +239,11 @@ class Tables:
         return latex.measure_table(list(means.index), cells)
 
     def stability(self, dataset: str) -> str:
-        rows = [
-            [measure_label(row.measure), *(number(f"{x:.2f}") for x in (row.tau_mean, row.tau_min))]
-            + [f"{round(row.same_best * row.seeds)} of {row.seeds}"]
-            for row in self._results.table("seed_stability", dataset).dropna().itertuples()
-        ]
+        rows = []
+        for row in self._results.table("seed_stability", dataset).dropna().itertuples():
+            taus = [number(f"{tau:.2f}") for tau in (row.tau_mean, row.tau_min)]
+            wins = f"{round(row.same_best * row.seeds)} of {row.seeds}"
+            rows.append([measure_label(row.measure), *taus, wins])
         half = (len(rows) + 1) // 2
         paired = [a + b for a, b in zip(rows[:half], [*rows[half:], [""] * 4], strict=False)]
         header = ["Measure", r"Mean $\tau$", "Lowest", "Same best"]

@@ -102,7 +102,7 @@ class Evaluation:
                 raise table.fault(
                     outside[0],
                     f"item {self.items[item[outside[0]]]!r} is not in the catalogue, whose ids "
-                    f"look like {self.items[self.catalogue[0]]!r}. Add it there, or correct the id.",
+                    f"look like {self.items[self.catalogue[0]]!r}. Add it, or correct the id.",
                 )
 
     def _match(

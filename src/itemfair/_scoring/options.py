@@ -57,6 +57,10 @@ def whole_number(name: str, value: Any, lowest: int, highest: int) -> int:
     return int(value)
 
 
+def _is_finite(value: Any) -> bool:
+    return isinstance(value, Real) and math.isfinite(value)
+
+
 def checked_permutations(permutations: int) -> int:
     return whole_number("permutations", permutations, 1, 10**7)
 
@@ -66,7 +70,7 @@ def checked_seed(seed: int) -> int:
 
 
 def cutoffs(k: int | Iterable[int]) -> list[int]:
-    given = list(k) if isinstance(k, Iterable) and not isinstance(k, str) else [k]
+    given: list[Any] = list(k) if isinstance(k, Iterable) and not isinstance(k, str) else [k]
     return list(dict.fromkeys(whole_number("k", value, 1, MAX_K) for value in given or [k]))
 
 
@@ -84,8 +88,8 @@ def evaluate(
         )
     if n_items is not None:
         n_items = whole_number("n_items", n_items, 1, MAX_ITEMS)
-    threshold = given.get("threshold")
-    if threshold is not None and not (isinstance(threshold, Real) and math.isfinite(threshold)):
+    threshold: Any = given.get("threshold")
+    if threshold is not None and not _is_finite(threshold):
         raise InputError(f"threshold is {threshold!r}. Give the lowest relevant rating.")
     if given.get("decimal", ".") not in (".", ","):
         raise InputError(f"decimal is {given['decimal']!r}. Give '.' or ','.")

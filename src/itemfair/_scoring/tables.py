@@ -52,11 +52,11 @@ def comparison_table(
     runs = {name: run.lists for name, run in evaluation.runs.items()}
     for a, b in combinations(runs, 2):
         served = [np.flatnonzero(runs[name].rounds) for name in (a, b)]
-        only_a, only_b = np.setdiff1d(*served), np.setdiff1d(*served[::-1])
+        only_a, only_b = np.setdiff1d(served[0], served[1]), np.setdiff1d(served[1], served[0])
         if len(only_a) == len(served[0]):
             raise InputError(
                 f"{a} and {b} have no user in common: one has {evaluation.users[only_a[0]]!r}, the "
-                f"other {evaluation.users[only_b[0]]!r}. Users are paired by id, so write ids alike."
+                f"other {evaluation.users[only_b[0]]!r}. Users pair by id, so write ids alike."
             )
         if len(only_a) or len(only_b):
             evaluation.notes.append(

@@ -87,7 +87,7 @@ class _Evidence:
             return None, "No cut-off qualifies."
         missed = gaps[gaps["gap"] > _EXACT]
         if missed.empty:
-            return True, f"All {len(gaps)} scores do."
+            return True, f"{len(gaps)} of {len(gaps)} scores reach it."
         worst = missed.loc[missed["gap"].idxmax()]
         return False, (
             f"{len(missed)} of {len(gaps)} scores miss it, by at most {worst.gap:.2g} "

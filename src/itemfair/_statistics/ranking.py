@@ -39,12 +39,13 @@ def undominated(relevance: Floats, fairness: Floats) -> Bools:
     points = np.column_stack([levels(relevance[defined]), levels(fairness[defined])])
     ahead = points[None] - points[:, None]
     marked = defined.copy()
-    marked[defined] = ~((ahead >= 0).all(axis=2) & (ahead > 0).any(axis=2)).any(axis=1)
+    beaten = (ahead.min(axis=2) >= 0) & (ahead.max(axis=2) > 0)
+    marked[defined] = ~beaten.any(axis=1)
     return marked
 
 
 def tradeoff_table(scores: pd.DataFrame, relevance: str, fairness: str) -> pd.DataFrame:
-    """From a table of runs x measures: the two scores of each run, and whether it is undominated."""
+    """From runs x measures: the two scores of each run, and whether it is undominated."""
     x, y = scores[relevance].to_numpy(), scores[fairness].to_numpy()
     marked = undominated(x * BY_NAME[relevance].sign, y * BY_NAME[fairness].sign)
     return pd.DataFrame({"run": scores.index, relevance: x, fairness: y, "undominated": marked})

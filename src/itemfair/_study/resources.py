@@ -101,7 +101,7 @@ def model_threads(study: Study) -> Callable[[Any], int]:
         seconds = _model_cost(study, wildcards, _expected_size(study, wildcards.dataset)).seconds
         if wildcards.model in study.solved:
             return 1 if seconds < 10 else 4
-        return 2 ** sum(seconds > step for step in (1, 2, 10))
+        return 1 << sum(seconds > step for step in (1, 2, 10))
 
     return threads
 

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+CORES ?= 2
+CONFIG ?=
+BENCH ?=
+
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: demo test install bench
+
+demo: $(INSTALLED)
+	$(BIN)/snakemake --cores $(CORES) --configfile config/demo.yaml $(if $(CONFIG),--config $(CONFIG))
+	@if [ -f reports/demo/report.pdf ]; then echo "Report: reports/demo/report.pdf"; \
+	else echo "Report: reports/demo/report.tex (for a PDF, install TeX Live and run this again)"; fi
+
+test: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakemake --lint
+	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile
+
+install: $(INSTALLED)
+
+bench: $(INSTALLED) .venv-peers/installed
+	$(BIN)/python benchmarks/run.py --peers .venv-peers/bin/python $(BENCH)
+
+$(INSTALLED): envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; v = sys.version_info[:2]; sys.exit(0 if (3, 11) <= v <= (3, 13) else \
+	"$(PYTHON) is Python %d.%d, which is too %s. itemfair needs 3.11 to 3.13: make PYTHON=python3.12 ..." \
+	% (v + ("old" if v < (3, 11) else "new",)))'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --requirement envs/requirements.txt
+	$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+.venv-peers/installed: envs/peers.txt | $(INSTALLED)
+	$(BIN)/python -m venv .venv-peers
+	.venv-peers/bin/pip install --quiet --requirement envs/peers.txt
+	touch $@

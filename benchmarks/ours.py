@@ -1,0 +1,65 @@
+"""Our models on Lastfm, and the limits of the machine."""
+
+from importlib import import_module
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+from harness import timed
+
+from itemfair._datasets.stored import read_split
+from itemfair._models.ranking import rank, validation_ndcg
+from itemfair._models.registry import SOLVERS, implementation
+
+
+def fit_and_rank(folder: str, algorithm: str, settings: dict[str, Any]) -> dict[str, float]:
+    """A solver's fit and ranking, or a network's epoch with validation, once kernels are loaded."""
+    split = read_split(Path(folder))
+    train, valid, seen = (
+        split.matrix("train"),
+        split.matrix("valid"),
+        split.matrix("train", "valid"),
+    )
+    if algorithm in SOLVERS:
+        solver = import_module(implementation(algorithm))
+
+        def step() -> object:
+            return rank(next(solver.fit_all(train, [settings])), seen, 10)
+    else:
+        import torch
+
+        from itemfair._models.training import reseed
+
+        random = reseed(2020, 0)
+        kind = resolve_name(implementation(algorithm))
+        network = kind(algorithm, train, settings, 4096, torch.device("cpu"))
+
+        def step() -> object:
+            network.train_epoch(1, random)
+            return validation_ndcg(network.scorer(), train, valid)
+
+    return {"first": timed(step), "seconds": timed(step, 9)}
+
+
+def search(folder: str, algorithm: str, points: list[dict[str, Any]]) -> dict[str, float]:
+    split, solver = read_split(Path(folder)), import_module(implementation(algorithm))
+    train, valid = split.matrix("train"), split.matrix("valid")
+
+    def run(batches: list[list[dict[str, Any]]]) -> list[float]:
+        scorers = (scorer for batch in batches for scorer in solver.fit_all(train, batch))
+        return [validation_ndcg(scorer, train, valid) for scorer in scorers]
+
+    run([points[:1]])
+    alone = [[point] for point in points]
+    return {"shared": timed(lambda: run([points]), 3), "alone": timed(lambda: run(alone), 3)}
+
+
+def machine() -> dict[str, float]:
+    import torch
+
+    a, b, out = torch.randn(4096, 1024), torch.randn(1024, 1024), torch.zeros(4096, 1024)
+    x, y = torch.randn(2, 30_000_000)
+    return {
+        "flops": 2 * 4096 * 1024 * 1024 / timed(lambda: torch.mm(a, b, out=out), 21),
+        "bytes": 12 * len(x) / timed(lambda: x.add_(y), 21),
+    }

@@ -1,0 +1,37 @@
+"""Generated data of other shapes."""
+
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from harness import timed
+from scipy import sparse
+
+from itemfair._experiments.extremes import CUTOFFS, most_fair
+from itemfair._models.registry import implementation
+
+
+def skewed(users: int, items: int, interactions: int) -> sparse.csr_array:
+    """Zipf-like popularity, log-normal activity, and exactly this many distinct pairs."""
+    random = np.random.default_rng(0)
+    activity, popularity = random.lognormal(0, 1, users), 1 / (np.arange(items) + 30)
+    pairs = np.empty(0, np.int64)
+    while missing := interactions - len(pairs):
+        user = random.choice(users, missing, p=activity / activity.sum())
+        item = random.choice(items, missing, p=popularity / popularity.sum())
+        pairs = np.union1d(pairs, user * items + item)
+    ones = np.ones(interactions, np.float32)
+    return sparse.csr_array((ones, np.divmod(pairs, items)), shape=(users, items))
+
+
+def solver(shape: list[int], algorithm: str, settings: dict[str, Any]) -> dict[str, float]:
+    from itemfair._models.ranking import rank
+
+    train, module = skewed(*shape), import_module(implementation(algorithm))
+    return {"seconds": timed(lambda: rank(next(module.fit_all(train, [settings])), train, 25))}
+
+
+def fairest_lists(shape: list[int]) -> dict[str, float]:
+    known = skewed(*shape)
+    seen = [set(row.tolist()) for row in np.split(known.indices, known.indptr[1:-1])]
+    return {"seconds": timed(lambda: [most_fair(seen, shape[1], k) for k in CUTOFFS])}

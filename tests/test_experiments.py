@@ -1,0 +1,133 @@
+"""The experiments, the correlations and the verdicts on the paper's claims."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import as_lists, close, published, scores
+
+from itemfair._experiments.extremes import extreme_scores, most_fair, most_unfair
+from itemfair._experiments.insertion import insertion_scores
+from itemfair._experiments.windows import window_scores
+from itemfair._measures.fairness import Parameters
+from itemfair._measures.relevance import Relevant
+from itemfair._measures.table import RELEVANCE
+from itemfair._statistics.claims import check_claims
+from itemfair._statistics.correlation import correlations
+from itemfair._study.outputs import TABLES
+
+
+@pytest.fixture(scope="module")
+def published_tests():
+    return correlations(published())
+
+
+@pytest.fixture(scope="module")
+def insertion():
+    return insertion_scores(Parameters())
+
+
+@pytest.mark.parametrize(
+    ("dataset", "relevance", "fairness", "across", "significant"),
+    [
+        ("lastfm", (0.81, 1), (0.43, 1), (0.33, 0.62), 69),
+        ("ml-1m", (0.52, 1), (0.81, 1), (0.14, 0.52), 88),
+    ],
+)
+def test_correlations_of_the_published_scores(
+    published_tests, dataset, relevance, fairness, across, significant
+):
+    tests = published_tests[published_tests["dataset"] == dataset]
+    relevant = tests["measure_a"].isin(RELEVANCE).astype(int) + tests["measure_b"].isin(RELEVANCE)
+    spans = tests["tau"].groupby(relevant).agg(["min", "max"]).round(2)
+    assert list(spans.itertuples(index=False, name=None)) == [fairness, across, relevance]
+    assert (len(tests), (tests["p_bh"] < 0.05).sum()) == (171, significant)
+    assert tests["p_bonferroni"].min() == tests["p_holm"].min() == close(171 * 2 / 5040)
+
+
+def test_rounding_noise_is_no_ranking():
+    values = {"HR": [1, 2, 3], "P": [1, 3, 2], "II-D_ori": [0.3, 0.1 + 0.2, 0.3]}
+    rows = [("d", model, m, v) for m, vs in values.items() for model, v in enumerate(vs)]
+    tests = correlations(pd.DataFrame(rows, columns=["dataset", "model", "measure", "value"]))
+    assert tests[["measure_a", "measure_b", "tau"]].to_numpy().tolist() == [
+        ["HR", "P", close(1 / 3)]
+    ]
+
+
+def test_most_fair_serves_the_least_recommended_unseen_items():
+    random = np.random.default_rng(0)
+    seen = [set(random.permutation(12)[: random.integers(12)].tolist()) for _ in range(40)]
+    counts = [0] * 12
+    for known, row in zip(seen, most_fair(seen, 12, 3), strict=True):
+        expected = sorted(set(range(12)) - known, key=lambda item: (counts[item], item))[:3]
+        assert row[row >= 0].tolist() == expected
+        for item in expected:
+            counts[item] += 1
+
+
+def test_most_unfair_starts_with_the_least_popular_items():
+    assert most_unfair([{0, 1}, {0, 3}, {0, 1}], 4, 2).tolist() == [[2, 3], [2, 1], [2, 3]]
+
+
+def test_a_window_is_a_list_of_its_own():
+    run = [np.random.default_rng(user).permutation(15)[:9] for user in range(6)]
+    table = window_scores(as_lists(run, 15), Relevant(np.arange(6), np.arange(6)), Parameters())
+    assert set(zip(table["first_rank"], table["last_rank"], strict=True)) == {
+        (r, r + 4) for r in range(1, 6)
+    }
+    third = table[table["first_rank"] == 3].set_index("measure")["value"].to_dict()
+    assert third == close(scores(np.array(run)[:, 2:7], [[u] for u in range(6)], n_items=15, k=5))
+
+
+@pytest.mark.parametrize("users", [100, 500, 1000])
+def test_insertion_has_the_papers_overlaps_and_end_points(insertion, users):
+    rows = insertion[insertion["users"] == users]
+    wide = rows.pivot(index=["direction", "fraction"], columns="measure", values="value")
+    assert len(wide) == 22
+    assert list(wide["QF_ori"]) == list(wide["FSat_ori"])
+    assert list(wide["QF_our"]) == close(list(wide["FSat_our"]))
+    assert list(wide["QF_our"]) == close(list(wide["Ent_our"]))
+    assert wide["II-D_ori"].nunique() == 1
+    fairer, unfairer = wide.loc["least_exposed"], wide.loc["most_exposed"]
+    assert list(fairer["QF_our"]) == close(list(fairer.index))
+    assert list(fairer.loc[0.0, RELEVANCE]) == close([1 / users] * 6)
+    assert list(fairer.loc[1.0, RELEVANCE]) == [1] * 6
+    assert list(fairer.loc[[0.0, 1.0], "Gini-w_our"]) == [1, 0]
+    assert fairer.loc[1.0, "Gini-w_ori"] > 0.2 and fairer.loc[0.9, "Jain_our"] < 0.1
+    np.testing.assert_array_equal(unfairer.loc[[0.0, 1.0]], fairer.loc[[1.0, 0.0]])
+    # Replacing from the bottom leaves the first rank for last.
+    assert (fairer.loc[0.1, "MRR"], unfairer.loc[0.9, "MRR"]) == (close(0.1 + 0.9 / users), 1)
+
+
+def verdicts(scores_table, insertion):
+    tables = {name: pd.DataFrame(columns=columns.split()) for name, columns in TABLES.items()}
+    datasets = list(scores_table["dataset"].unique())
+    extremes = extreme_scores([{user} for user in range(25)], 33, Parameters())
+    tables |= {
+        "scores": scores_table,
+        "correlations": correlations(scores_table),
+        "insertion": insertion,
+        "extremes": pd.concat(extremes.assign(dataset=name) for name in datasets),
+        "datasets": pd.DataFrame({"dataset": datasets, "users": 25, "items": 33}),
+    }
+    claims = check_claims(tables, datasets)
+    return lambda words: set(claims["verdict"][claims["claim"].str.contains(words)])
+
+
+def test_verdicts_on_the_papers_own_scores(insertion):
+    on = verdicts(published(), insertion)
+    for words in ("alike", "Ent_ori is", "II-D is", "Holm", "leads on", "Repeatable", "coincide"):
+        assert on(words) == {"holds"}, words
+    assert on("down the ranking") == {"not testable"}
+    # QF_ori and FSat_ori do reach 1 once there are enough slots.
+    assert on("reaches its fairest") == {"does not hold"}
+
+
+def test_verdicts_follow_the_scores(insertion):
+    table = published().query("dataset == 'lastfm'").copy()
+    table["model"] = table["model"].replace({"BPR": "Pop", "Pop": "BPR"})
+    is_slim = table["model"] == "SLIM"
+    table.loc[is_slim & table["measure"].isin(["Ent_ori", "II-D_ori", "Jain_our"]), "value"] = 0.9
+    on = verdicts(table, insertion)
+    for words in ("alike", "Ent_ori is", "II-D is", "leads on relevance"):
+        assert on(words) == {"does not hold"}, words
+    assert verdicts(table[is_slim], insertion)("leads on|alike") == {"not testable"}
