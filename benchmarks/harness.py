@@ -19,7 +19,8 @@ THREADS = 2
 def measure(module: str, function: str, *arguments: Any, python: str = sys.executable) -> Any:
     """Call a function in a fresh process. Its result gains `peak_gb`, the process's peak memory."""
     limits = ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS")
-    environment = os.environ | dict.fromkeys(limits, str(THREADS)) | {"PYTHONPATH": str(HERE)}
+    environment = os.environ | dict.fromkeys(limits, str(THREADS))
+    environment["PYTHONPATH"] = os.pathsep.join([str(HERE), str(ROOT / "src")])
     call = f"import harness, {module}; harness.serve({module}.{function}, {arguments!r})"
     with tempfile.TemporaryDirectory() as folder:
         done = subprocess.run(

@@ -38,7 +38,8 @@ def fit_and_rank(folder: str, algorithm: str, settings: dict[str, Any]) -> dict[
             network.train_epoch(1, random)
             return validation_ndcg(network.scorer(), train, valid)
 
-    return {"first": timed(step), "seconds": timed(step, 9)}
+    step()
+    return {"seconds": timed(step, 9)}
 
 
 def search(folder: str, algorithm: str, points: list[dict[str, Any]]) -> dict[str, float]:

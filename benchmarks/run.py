@@ -96,13 +96,10 @@ def models(split: str, whole: bool) -> float:
         rows[-1] += [
             stock["peak_gb"],
             ours["peak_gb"],
-            ours["first"],
             seconds / least if least else "",
         ]
     header = ["Model", "RecBole, s", "Ours, s", "Ratio", "Ratio at RecBole's best eval batch"]
-    print_table(
-        [*header, "RecBole, GB", "Ours, GB", "Our first call, s", "Ours over the floor"], rows
-    )
+    print_table([*header, "RecBole, GB", "Ours, GB", "Ours over the floor"], rows)
     print_table(["RecBole's training", "Seconds", "Epochs", "NDCG"], trainings)
     return sum(row[1] for row in trainings)
 

@@ -27,8 +27,13 @@ def skewed(users: int, items: int, interactions: int) -> sparse.csr_array:
 def solver(shape: list[int], algorithm: str, settings: dict[str, Any]) -> dict[str, float]:
     from itemfair._models.ranking import rank
 
-    train, module = skewed(*shape), import_module(implementation(algorithm))
-    return {"seconds": timed(lambda: rank(next(module.fit_all(train, [settings])), train, 25))}
+    def fit_and_rank(train: sparse.csr_array) -> object:
+        module = import_module(implementation(algorithm))
+        return rank(next(module.fit_all(train, [settings])), train, 25)
+
+    fit_and_rank(skewed(50, 50, 500))  # loads the kernels
+    large = skewed(*shape)
+    return {"seconds": timed(lambda: fit_and_rank(large))}
 
 
 def fairest_lists(shape: list[int]) -> dict[str, float]:

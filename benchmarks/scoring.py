@@ -69,6 +69,7 @@ def with_lenskit(users: int, items: int) -> dict[str, float]:
     from lenskit import metrics
     from lenskit.data import ItemListCollection
 
+    # Its NDCG is another: it leaves the first two ranks undiscounted.
     def score(run: pd.DataFrame, test: pd.DataFrame) -> float:
         analysis = metrics.RunAnalysis()
         for name in ("Hit", "RecipRank", "Precision", "Recall", "NDCG"):

@@ -130,6 +130,7 @@ def test_guarded_names_are_read_back(tmp_path):
         (b"PAR1\x15 broken", [], ["Parquet"]),
         (b"PK\x03\x04 broken", [], ["damaged"]),
         (bytes(range(256)), [], ["run.csv", "UTF-8"]),
+        ((GOOD + "José,café\n").encode() + b"x,\xe9\n", [], ["line 5", "--encoding"]),
         ("[" * 100_000, [], ["nested more than 16"]),
         (GOOD, ["-k", 0], ["k is 0"]),
         (GOOD, ["-k", 10**9], ["100,000"]),

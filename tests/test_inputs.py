@@ -150,6 +150,8 @@ def test_test_files(content, options, write):
         "Item list\n\nitem\n10\n20\n30\n40\n50\n60\n70\n80",
         "movieId,title\n" + "".join(f'{i}0,"A, b"\n' for i in range(1, 9)),
         "user\titem\n" + "".join(f"{u}\t{i}0\n" for u in (1, 2) for i in range(1, 9)),
+        "```csv\nitem\n10\n20\n30\n40\n50\n60\n70\n80\n```\n",
+        "item,\n" + "".join(f"{i}0,\n" for i in range(1, 9)),
         "[10, 20, 30, 40, 50, 60, 70, 80]",
     ],
 )
@@ -166,7 +168,7 @@ def test_named_columns_and_a_named_sheet(write):
         FRAME[:2].to_excel(book, sheet_name="old")
         FRAME.to_excel(book, sheet_name="new")
     assert scores(path, TEST, sheet="new", **OPTIONS) == close(EXPECTED)
-    with pytest.raises(itemfair.InputError, match="'old', 'new'.*--sheet"):
+    with pytest.raises(itemfair.InputError, match=r"'old', 'new'.*--sheet"):
         scores(path, TEST, **OPTIONS)
 
 
@@ -177,6 +179,13 @@ def test_ids_are_text(write):
         run, test, items=write("items", "NA\n007\n7\n8\n9\n".replace("9", "9\ncafé")), k=2
     )
     assert (result["HR"], result["QF_ori"]) == (0.5, 4 / 6)
+
+
+@pytest.mark.parametrize("twin", ["ann", "Ann.", "\uff21nn"])
+def test_ids_that_look_alike_stay_apart_with_a_warning(twin):
+    with pytest.warns(itemfair.InputWarning, match="count as two items"):
+        table = itemfair.per_item({1: ["Ann", twin]}, n_items=2)
+    assert list(table["count"]) == [1, 1]
 
 
 def test_a_test_user_without_a_list_scores_zero_and_is_counted():
@@ -238,6 +247,7 @@ def test_exposure_for_each_item():
     "content",
     [
         ",item,x,y\n0,a,1,0\n1,b,2,0\n2,c,0,1\n",
+        "item,title,x,y\na,One,1,0\nb,Two,2,0\nc,Three,0,1\n",
         "a 1 0\nb 2 0\nc 0 1\n",
         '{"c": [0, 1], "a": [1, 0], "b": [2.5, 0]}',
         saved(pd.DataFrame({"item": list("abc"), "vector": [[1, 0], [2, 0], [0, 1]]}).to_parquet),

@@ -34,7 +34,6 @@ study.export_context()
 RESULTS, REPORTS = study.results, study.reports
 LOGS, TIMINGS = f"{RESULTS}/logs", f"{RESULTS}/benchmarks"
 ENVIRONMENT = "../../envs/environment.yaml"
-JOB = "python -m itemfair._jobs {params.job:q} --log {log:q} --threads {threads} "
 SPLIT = [
     f"{RESULTS}/{{dataset}}/split/{part}.parquet"
     for part in ("train", "valid", "test", "users", "items")
@@ -47,6 +46,11 @@ wildcard_constraints:
     model="[^/]+",
     seed=r"\d+",
     point="[0-9a-f]+",
+
+
+def job(paths):
+    start = "python -m itemfair._jobs {params.job:q} --log {log:q} --threads {threads}"
+    return f"{start} {paths}"
 
 
 def one_of(names):

@@ -16,7 +16,7 @@ rule obtain:
     params:
         job=lambda w: study.obtain_job(w.dataset),
     shell:
-        JOB + "--out {output:q}"
+        job("--out {output:q}")
 
 
 rule split:
@@ -39,4 +39,4 @@ rule split:
     params:
         job=lambda w: study.split_job(w.dataset),
     shell:
-        JOB + "--source {input.source:q} --split {output.split:q} --part {output.part:q}"
+        job("--source {input.source:q} --split {output.split:q} --part {output.part:q}")

@@ -19,7 +19,7 @@ rule score:
     params:
         job=lambda w: study.score_job(w.dataset, w.model, w.get("seed")),
     shell:
-        JOB + "--split {input.split:q} --run {input.run:q} --ties {input.ties:q} --part {output:q}"
+        job("--split {input.split:q} --run {input.run:q} --ties {input.ties:q} --part {output:q}")
 
 
 use rule score as score_seed with:
@@ -54,7 +54,7 @@ rule extremes:
     params:
         job=lambda w: study.extremes_job(w.dataset),
     shell:
-        JOB + "--split {input.split:q} --part {output:q}"
+        job("--split {input.split:q} --part {output:q}")
 
 
 rule windows:
@@ -77,7 +77,7 @@ rule windows:
     params:
         job=lambda w: study.windows_job(w.dataset),
     shell:
-        JOB + "--split {input.split:q} --run {input.run:q} --part {output:q}"
+        job("--split {input.split:q} --run {input.run:q} --part {output:q}")
 
 
 rule insertion:
@@ -97,7 +97,7 @@ rule insertion:
     params:
         job=lambda w: study.insertion_job(),
     shell:
-        JOB + "--part {output:q}"
+        job("--part {output:q}")
 
 
 rule ranges:
@@ -120,7 +120,7 @@ rule ranges:
     params:
         job=lambda w: study.ranges_job(w.dataset),
     shell:
-        JOB + "--split {input.split:q} --runs {input.runs:q} --part {output:q}"
+        job("--split {input.split:q} --runs {input.runs:q} --part {output:q}")
 
 
 rule compare:
@@ -143,7 +143,7 @@ rule compare:
     params:
         job=lambda w: study.compare_job(w.dataset),
     shell:
-        JOB + "--split {input.split:q} --runs {input.runs:q} --part {output:q}"
+        job("--split {input.split:q} --runs {input.runs:q} --part {output:q}")
 
 
 rule summarise:
@@ -167,7 +167,7 @@ rule summarise:
     params:
         job=lambda w: study.summarise_job(),
     shell:
-        JOB + "--parts {input.parts:q} --published {input.published:q} --tables {output:q}"
+        job("--parts {input.parts:q} --published {input.published:q} --tables {output:q}")
 
 
 rule provenance:
@@ -191,4 +191,4 @@ rule provenance:
     params:
         job=lambda w: study.provenance_job(),
     shell:
-        JOB + "--sources {input.sources:q} --out {output:q}"
+        job("--sources {input.sources:q} --out {output:q}")

@@ -23,7 +23,10 @@ rule train:
     params:
         job=lambda w: study.train_job(w.dataset, w.model, w.get("seed")),
     shell:
-        JOB + "--split {input.split:q} --choice {input.choice:q} --run {output.run:q} --ties {output.ties:q} --part {output.part:q}"
+        job(
+            "--split {input.split:q} --choice {input.choice:q} "
+            "--run {output.run:q} --ties {output.ties:q} --part {output.part:q}"
+        )
 
 
 # Pop, ItemKNN and SLIM: no epochs, no seed and no GPU.
@@ -67,4 +70,7 @@ rule external_run:
     params:
         job=lambda w: study.external_job(w.dataset, w.model),
     shell:
-        JOB + "--split {input.split:q} --run {output.run:q} --ties {output.ties:q} --part {output.part:q}"
+        job(
+            "--split {input.split:q} "
+            "--run {output.run:q} --ties {output.ties:q} --part {output.part:q}"
+        )

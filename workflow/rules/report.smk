@@ -18,7 +18,7 @@ rule figures:
     params:
         job=lambda w: study.figures_job(),
     shell:
-        JOB + "--tables {input.tables:q} --figures {output:q}"
+        job("--tables {input.tables:q} --figures {output:q}")
 
 
 rule document:
@@ -43,7 +43,7 @@ rule document:
     params:
         job=lambda w: study.document_job(),
     shell:
-        JOB + "--tables {input.tables:q} --provenance {input.provenance:q} --tex {output.tex:q}"
+        job("--tables {input.tables:q} --provenance {input.provenance:q} --tex {output.tex:q}")
 
 
 rule pdf:
@@ -68,4 +68,4 @@ rule pdf:
     params:
         job=lambda w: study.job("pdf"),
     shell:
-        JOB + "--tex {input.tex:q} --out {output:q}"
+        job("--tex {input.tex:q} --out {output:q}")

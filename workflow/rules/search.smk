@@ -20,7 +20,7 @@ rule trial:
     params:
         job=lambda w: study.trial_job(w.dataset, w.model, w.point),
     shell:
-        JOB + "--split {input.split:q} --out {output:q}"
+        job("--split {input.split:q} --out {output:q}")
 
 
 rule choose:
@@ -45,7 +45,7 @@ rule choose:
     params:
         job=lambda w: study.choose_job(w.dataset, w.model),
     shell:
-        JOB + "--trials {input:q} --out {output:q}"
+        job("--trials {input:q} --out {output:q}")
 
 
 rule shared_search:
@@ -69,4 +69,4 @@ rule shared_search:
     params:
         job=lambda w: study.shared_search_job(w.dataset, w.model),
     shell:
-        JOB + "--split {input.split:q} --out {output:q}"
+        job("--split {input.split:q} --out {output:q}")

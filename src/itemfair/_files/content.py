@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import lzma
+import re
 import sys
 import zipfile
 import zlib
@@ -79,7 +80,7 @@ def decode(content: bytes, name: str, encoding: str | None, notes: list[str]) ->
         try:
             text = content.decode(encoding or "utf-8")
         except UnicodeDecodeError:
-            if encoding:
+            if encoding or _is_mostly_utf8(content):
                 raise
             text = content.decode("cp1252")
             notes.append(
@@ -88,11 +89,19 @@ def decode(content: bytes, name: str, encoding: str | None, notes: list[str]) ->
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{name}, line {line}: this is not {encoding or 'UTF-8 or cp1252'} text. Save the "
+            f"{name}, line {line}: this is not {encoding or 'UTF-8'} text. Mend it, save the "
             f"file as UTF-8, or name its encoding with {option('encoding')}."
         ) from None
     except LookupError:
         raise InputError(f"There is no encoding '{encoding}'. Try utf-8 or cp1252.") from None
     if "\0" in text:
         raise InputError(f"{name} is in no format that can be read. Save it as CSV or Parquet.")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    # A table pasted with its Markdown fence; in a list of ids, the fence would count as items.
+    return re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Whether a few bytes are damaged, rather than the whole file in another encoding."""
+    text = content.decode(errors="replace")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 2 * text.count("\ufffd")

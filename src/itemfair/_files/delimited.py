@@ -36,7 +36,8 @@ def read_delimited(text: str, name: str, kind: Kind, reading: Reading) -> Table:
     }
     found = _headers(splits, kind, reading)
     if found:
-        at, separator = min(found, key=lambda candidate: candidate[0])
+        # The first such line, split into most columns; at spaces only if nothing else fits.
+        at, separator = min(found, key=lambda x: (x[0], x[1] == " ", -len(splits[x[1]][x[0]])))
         header, start = splits[separator][at], head[at].end() + 1
     else:
         separator = stated or _likeliest_separator(splits, kind, reading)

@@ -30,7 +30,7 @@ def unnamed_columns(rows: Rows, name: str, kind: Kind, reading: Reading) -> list
     rows = [_without_padding(row) for row in rows]
     first, width = rows[0], max(len(row) for row in rows)
     remedy = (
-        f"If it is a header, name its columns with {option('item_column')} and the like. If it is "
+        f"If it is a header, name them with --user-column and --item-column. If it is "
         f"data, name the columns in order with {option(kind.header_option)}, such as "
         f"{','.join(kind.required)}."
     )
@@ -40,7 +40,9 @@ def unnamed_columns(rows: Rows, name: str, kind: Kind, reading: Reading) -> list
     if width == 4 and second <= {"Q0", "q0", "0"} and kind in (TEST, ITEMS):
         return ["user", "", "item", "relevance"]
     if _may_be_names(rows, kind, reading):
-        raise InputError(f"{name} starts with {listed(first)}, which are no usual names. {remedy}")
+        absent = [role for role in kind.required if not candidates(first, role, kind, reading)]
+        lacking = " or ".join(absent) or "usual"
+        raise InputError(f"{name} starts with {listed(first)}: no {lacking} column. {remedy}")
     if kind is EMBEDDINGS:
         return ["item", *(f"dimension {place}" for place in range(1, width))]
     if kind is ITEMS and width == 1:

@@ -3,6 +3,8 @@
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from itemfair._arrays import Floats, Ints
 from itemfair._errors import InputError
@@ -10,6 +12,12 @@ from itemfair._files.columns import is_index
 from itemfair._files.table import Table
 from itemfair._files.values import read_ids, read_numbers
 from itemfair._runs.vocabulary import Vocabulary
+
+
+def _is_words(column: pa.ChunkedArray) -> bool:
+    if column.type not in (pa.string(), pa.large_string()):
+        return False
+    return not pc.any(pc.match_substring_regex(column, r"^[-+\d.,eE ]*\d\s*$")).as_py()
 
 
 def read_directions(table: Table, items: Vocabulary, needed: Ints) -> Floats:
@@ -20,6 +28,9 @@ def read_directions(table: Table, items: Vocabulary, needed: Ints) -> Floats:
         for place, name in enumerate(table.header)
         if place != table.roles["item"] and not is_index(name)
     ]
+    for place in [place for place in places if _is_words(table.columns[place])]:
+        places.remove(place)
+        table.notes.append(f"{table.name}: '{table.header[place]}' holds text and went unused.")
     if not places:
         raise InputError(f"{table.name} has only ids. Add a column for each dimension.")
     values: Any = np.column_stack([read_numbers(table, place, "value") for place in places])

@@ -75,6 +75,9 @@ class Evaluation:
         self._check_named_columns(list(tables.values()))
         self.notes = [note for table in self._tables for note in table.notes]
         self._tables.clear()
+        for role, vocabulary in (("users", self.users), ("items", self.items)):
+            if pair := vocabulary.lookalikes():
+                self.notes.append(f"{pair[0]!r} and {pair[1]!r} count as two {role}: ids are text.")
 
     def _read(self, source: Any, label: str, kind: Kind) -> Table:
         reading = replace(self._reading, header=self._headers.get(kind.header_option))

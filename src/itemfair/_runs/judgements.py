@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from itemfair._arrays import Ints
+from itemfair._arrays import Ints, is_among
 from itemfair._errors import InputError, counted, option
 from itemfair._files.columns import listed, plain
 from itemfair._files.table import Table
@@ -46,7 +46,7 @@ def relevant_pairs(table: Table, user: Ints, item: Ints, threshold: float | None
     keys = user * span + item
     pairs = np.sort(keys[wanted])
     distinct = pairs[np.diff(pairs, prepend=-1) > 0]
-    conflicts = np.flatnonzero(~wanted)[np.isin(keys[~wanted], distinct)]
+    conflicts = np.flatnonzero(~wanted)[is_among(keys[~wanted], distinct)]
     if len(conflicts):
         other = np.flatnonzero(wanted & (keys == keys[conflicts[0]]))[0]
         raise table.fault(
