@@ -11,6 +11,8 @@ from itemfair._datasets.stored import read_split
 from itemfair._models.ranking import rank, validation_ndcg
 from itemfair._models.registry import SOLVERS, implementation
 
+SAMPLE_SECONDS = 12
+
 
 def fit_and_rank(folder: str, algorithm: str, settings: dict[str, Any]) -> dict[str, float]:
     """A solver's fit and ranking, or a network's epoch with validation, once kernels are loaded."""
@@ -39,7 +41,8 @@ def fit_and_rank(folder: str, algorithm: str, settings: dict[str, Any]) -> dict[
             return validation_ndcg(network.scorer(), train, valid)
 
     step()
-    return {"seconds": timed(step, 9)}
+    # A shared machine's speed drifts within seconds, so even a quick step is sampled for long.
+    return {"seconds": timed(step, max(5, round(SAMPLE_SECONDS / timed(step))))}
 
 
 def search(folder: str, algorithm: str, points: list[dict[str, Any]]) -> dict[str, float]:

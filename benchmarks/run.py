@@ -21,9 +21,9 @@ EVAL_BATCHES = (4096, 40_960, 409_600, 4_096_000)
 USERS, ITEMS, TRAINING_ROWS = 1859, 2823, 58_817
 
 
-def recipe(model: str) -> tuple[str, dict[str, Any]]:
+def recipe(model: str, dataset: str = "lastfm") -> tuple[str, dict[str, Any]]:
     entry = MODELS[model]
-    values = entry.get("defaults", {}) | entry.get("per_dataset", {}).get("lastfm", {})
+    values = entry.get("defaults", {}) | entry.get("per_dataset", {}).get(dataset, {})
     return entry.get("algorithm", model), values
 
 
@@ -74,23 +74,24 @@ def floor(model: str, machine: dict[str, float]) -> float | None:
 
 
 def models(split: str, whole: bool) -> float:
-    """Compare each model, and return RecBole's total. Unless `whole`, it stops after 5 epochs."""
+    """Compare each model, and return RecBole's total. Unless `whole`, it trains only briefly."""
     machine = measure("ours", "machine")
     print(f"\n{machine['flops'] / 1e9:.0f} GFLOP/s, {machine['bytes'] / 1e9:.0f} GB/s")
     rows, trainings = [], []
     for model in MODELS:
         algorithm, values = recipe(model)
         recbole = partial(with_recbole, split, model)
-        epochs = 1 if model == "Pop" else 300 if whole else 5
+        epochs = 1 if model == "Pop" else 300 if whole else 20 if model == "MultiVAE" else 5
         stock = recbole("fit_and_rank", EVAL_BATCHES[-1], epochs=epochs)
         trainings.append([model, stock["total"], stock["epochs"], f"{stock['ndcg']:.4f}"])
         if model == "Pop":
             continue
         ours = measure("ours", "fit_and_rank", split, algorithm, values)
-        fastest = min((recbole("ranking_time", batch)["seconds"], batch) for batch in EVAL_BATCHES)[
-            1
-        ]
-        best = min(recbole("fit_and_rank", fastest, epochs=5)["seconds"], stock["seconds"])
+        best = stock["seconds"]
+        if stock["epochs"]:  # for the others, fitting takes nearly all of the time
+            probes = {batch: recbole("ranking_time", batch)["seconds"] for batch in EVAL_BATCHES}
+            fastest = min(probes, key=probes.__getitem__)
+            best = min(best, recbole("fit_and_rank", fastest, epochs=5)["seconds"])
         seconds, least = ours["seconds"], floor(model, machine)
         rows.append([model, stock["seconds"], seconds, stock["seconds"] / seconds, best / seconds])
         rows[-1] += [
@@ -151,6 +152,16 @@ def scale() -> None:
     print_table(["Task", "Users", "Items", "Interactions", "Seconds", "GB"], rows)
 
 
+def shapes() -> None:
+    networks, rows = ["BPR", "NGCF", "NeuMF", "MultiVAE"], []
+    counts = pd.read_csv(ROOT / "data/published/datasets.csv").query("stage == 'preprocessed'")
+    for dataset, _, users, items, interactions in counts.to_numpy().tolist():
+        shape = [users, items, int(0.8 * interactions)]
+        found = [measure("scale", "epoch", shape, *recipe(model, dataset)) for model in networks]
+        rows.append([dataset, *(x["seconds"] for x in found), max(x["peak_gb"] for x in found)])
+    print_table(["Seconds an epoch", *networks, "Most GB"], rows)
+
+
 def scoring(peers: str) -> None:
     size = (100_000, 100_000)
     found = {
@@ -170,7 +181,7 @@ def scoring(peers: str) -> None:
 
 
 def main() -> None:
-    parts = ["scoring", "scale", "search", "models", "workflow"]
+    parts = ["scoring", "scale", "shapes", "search", "models", "workflow"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--mirror", help="a folder that holds lastfm/ (default: data/raw)")
@@ -185,6 +196,8 @@ def main() -> None:
             scoring(str(Path(arguments.peers).absolute()))
         if "scale" in arguments.only:
             scale()
+        if "shapes" in arguments.only:
+            shapes()
         if "search" in arguments.only:
             searches(split)
         if "workflow" in arguments.only:

@@ -1,6 +1,8 @@
 """Generated data of other shapes."""
 
+import time
 from importlib import import_module
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
@@ -34,6 +36,22 @@ def solver(shape: list[int], algorithm: str, settings: dict[str, Any]) -> dict[s
     fit_and_rank(skewed(50, 50, 500))  # loads the kernels
     large = skewed(*shape)
     return {"seconds": timed(lambda: fit_and_rank(large))}
+
+
+def epoch(shape: list[int], algorithm: str, settings: dict[str, Any]) -> dict[str, float]:
+    """One epoch of a network with a validation pass, after a tiny one that loads the kernels."""
+    import torch
+
+    from itemfair._models.ranking import rank
+    from itemfair._models.training import reseed
+
+    for train in (skewed(50, 500, 500), skewed(*shape)):
+        kind = resolve_name(implementation(algorithm))
+        network = kind(algorithm, train, settings, 4096, torch.device("cpu"))
+        start = time.perf_counter()
+        network.train_epoch(1, reseed(2020, 1))
+        rank(network.scorer(), train, 10)
+    return {"seconds": time.perf_counter() - start}
 
 
 def fairest_lists(shape: list[int]) -> dict[str, float]:

@@ -11,9 +11,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from snakemake.utils import update_config
 
 import itemfair
+from itemfair._files.results import read_csv
 from itemfair._measures.lists import Lists
+from itemfair._study.plan import Study
 
 ROOT = Path(__file__).resolve().parents[1]
 REAL_DATA = Path(os.environ.get("ITEMFAIR_TEST_DATA", ROOT.parent / "shared/data")).resolve()
@@ -32,6 +35,13 @@ def real_file(name):
 def catalogue(name):
     (entries,) = yaml.safe_load((ROOT / f"config/{name}.yaml").read_text()).values()
     return entries
+
+
+def study(**changes):
+    config = yaml.safe_load((ROOT / "config/config.yaml").read_text())
+    config |= {"dataset_catalogue": catalogue("datasets"), "model_catalogue": catalogue("models")}
+    update_config(config, changes)
+    return Study(config, ROOT)
 
 
 def published():
@@ -91,8 +101,6 @@ class Project:
         )
 
     def configure(self, **changes):
-        from snakemake.utils import update_config
-
         path = self.folder / "test.yaml"
         config = yaml.safe_load(path.read_text()) if path.exists() else {}
         update_config(config, changes)
@@ -119,8 +127,6 @@ class Project:
         return jobs_in(self.run(*arguments, "--dry-run", cores=cores))
 
     def table(self, name):
-        from itemfair._files.results import read_csv
-
         return read_csv(self.folder / f"results/t/{name}.csv")
 
     def append(self, name, text):

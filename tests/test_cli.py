@@ -19,7 +19,7 @@ from packaging.requirements import Requirement
 from support import ROOT, close, compile_latex, quietly
 
 import itemfair
-from itemfair._files import columnar, limits
+from itemfair._files import columnar, limits, spreadsheet
 from itemfair._files.results import read_csv, write_csv
 
 RUNS = [ROOT / "examples/popular.csv", ROOT / "examples/personal.csv"]
@@ -172,7 +172,11 @@ def test_size_limits_count_what_is_decompressed(cli, write, monkeypatch):
     with zipfile.ZipFile(archive := write("run.xlsx", b""), "w", zipfile.ZIP_DEFLATED) as book:
         book.writestr("[Content_Types].xml", text)
     pd.DataFrame({"user": [1] * 2000, "item": 1}).to_parquet(many := write("run.parquet", b""))
-    for path in (write("plain", text), write("gz", gzip.compress(text.encode())), archive, many):
+    pd.DataFrame({"user": range(100), "item": "x" * 1000}).to_parquet(long := write("long", b""))
+    monkeypatch.setattr(spreadsheet, "MAX_CELLS", 10)
+    pd.DataFrame({"user": range(9), "item": 1}).to_excel(wide := write("wide.xlsx", b""))
+    packed = write("gz", gzip.compress(text.encode()))
+    for path in (write("plain", text), packed, archive, many, long, wide):
         status, _, message = cli("score", path, "--n-items", 3)
         assert status == 2 and "the limit" in message
 

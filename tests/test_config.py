@@ -8,22 +8,12 @@ import tomllib
 from collections import Counter
 
 import pytest
-import yaml
 from packaging.requirements import Requirement
-from snakemake.utils import update_config
-from support import ROOT, Project, catalogue
+from support import ROOT, Project, study
 
 from itemfair import InputError
 from itemfair._study import resources
 from itemfair._study.code import reached_from
-from itemfair._study.plan import Study
-
-
-def study(**changes):
-    config = yaml.safe_load((ROOT / "config/config.yaml").read_text())
-    config |= {"dataset_catalogue": catalogue("datasets"), "model_catalogue": catalogue("models")}
-    update_config(config, changes)
-    return Study(config, ROOT)
 
 
 @pytest.mark.parametrize(

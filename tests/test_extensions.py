@@ -91,6 +91,11 @@ def test_users_are_paired_by_id():
         itemfair.compare(run, {"x": [1]}, n_items=9)
 
 
+def test_plain_lists_given_one_by_one_are_runs():
+    table = itemfair.compare([[1], [1]], [[1], [2]], n_items=2, k=1).set_index("measure")
+    assert list(table.loc["QF_ori", ["value_a", "value_b"]]) == [0.5, 1]
+
+
 def test_tie_shares_and_the_random_tie_break():
     run = {user: {"top": 2.0} | dict.fromkeys("abcdefgh", 0.0) for user in range(50)}
     run |= {user: {"a": 1.0, "b": 1.0, "c": 0.5} for user in range(50, 100)}

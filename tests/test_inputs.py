@@ -172,6 +172,12 @@ def test_named_columns_and_a_named_sheet(write):
         scores(path, TEST, **OPTIONS)
 
 
+def test_an_option_for_one_file_leaves_the_others_alone(write):
+    run = write("run", "user#item\n1#čaj\n".encode("cp1250"))
+    test = write("test", "user,item\n1,čaj\n")
+    assert scores(run, test, n_items=2, separator="#", encoding="cp1250")["HR"] == 1
+
+
 def test_ids_are_text(write):
     run = write("run", "user,item\nNA,NA\nNA,007\nnull,7\nnull,café\n")
     test = {"NA": [7], "null": ["cafe\u0301"]}

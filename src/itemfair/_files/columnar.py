@@ -17,24 +17,35 @@ from itemfair._files.limits import MAX_NESTING, MAX_ROWS, check_size
 from itemfair._files.table import Table
 from itemfair._files.values import as_text
 
+_TEXT_TYPES = (pa.string(), pa.large_string())
+
 
 def read_parquet(source: bytes | Path, name: str, kind: Kind, reading: Reading) -> Table:
     """One Parquet file, or a folder of them."""
     try:
-        if isinstance(source, bytes):
-            file = pq.ParquetFile(pa.BufferReader(source))
-            _check_parquet([file.metadata], name)
-            table = file.read()
-        else:
-            dataset = pq.ParquetDataset(source)
-            _check_parquet([fragment.metadata for fragment in dataset.fragments], name)
-            table = dataset.read()
+        opened = pa.BufferReader(source) if isinstance(source, bytes) else source
+        dataset = pq.ParquetDataset(opened)
+        _check_parquet([fragment.metadata for fragment in dataset.fragments], name)
+        # Text stays packed until its size is known: one long value can be repeated at no cost.
+        texts = [field.name for field in dataset.schema if field.type in _TEXT_TYPES]
+        table = pq.ParquetDataset(opened, read_dictionary=texts).read()
     except (pa.ArrowException, OSError) as error:
         what = "a whole Parquet file" if isinstance(source, bytes) else "a folder of Parquet files"
         raise InputError(
             f"{name} is not {what} ({error}). Check the path, or save it again."
         ) from None
-    return from_arrow(table.column_names, table.columns, name, kind, reading)
+    check_size(name, sum(_text_size(chunk) for column in table.columns for chunk in column.chunks))
+    columns = [
+        column.cast(pa.large_string()) if title in texts else column
+        for title, column in zip(table.column_names, table.columns, strict=True)
+    ]
+    return from_arrow(table.column_names, columns, name, kind, reading)
+
+
+def _text_size(chunk: pa.Array) -> int:
+    if not pa.types.is_dictionary(chunk.type) or chunk.type.value_type not in _TEXT_TYPES:
+        return 0
+    return int(pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0)
 
 
 def _check_parquet(files: list[pq.FileMetaData], name: str) -> None:

@@ -9,6 +9,7 @@ import sys
 import zipfile
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
@@ -71,7 +72,11 @@ def unpack(open_stream: Callable[[], IO[bytes] | gzip.GzipFile], name: str) -> b
 
 
 def decode(content: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
-    """Text with plain line feeds. A byte-order mark outranks `encoding`."""
+    """Text with plain line feeds. A byte-order mark, or valid UTF-8, outranks `encoding`."""
+    if encoding and b"\0" not in content[:400]:
+        with suppress(UnicodeDecodeError):  # the option may be for another of the files
+            content.decode()
+            encoding = None
     encoding = next((_MARKS[mark] for mark in _MARKS if content.startswith(mark)), encoding)
     head = content[:400]
     if encoding is None and head.count(0) > len(head) / 4:

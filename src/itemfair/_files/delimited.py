@@ -30,6 +30,8 @@ def read_delimited(text: str, name: str, kind: Kind, reading: Reading) -> Table:
     stated = {"tab": "\t", "\\t": "\t", "space": " "}.get(
         reading.separator or "", reading.separator
     )
+    if stated and not any(stated in line[0] for line in head):
+        stated = None  # the option is for another of the files
     splits = {
         separator: [_split(line[0], separator) for line in head]
         for separator in ([stated] if stated else _SEPARATORS)

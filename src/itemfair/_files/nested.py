@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from itemfair._errors import InputError
 from itemfair._files.columnar import empty_lists_note, from_arrow, to_arrow
@@ -85,7 +86,8 @@ def _from_mapping(pairs: Iterable[tuple[Any, Any]], name: str, kind: Kind) -> Ta
     places: list[int] = []
     empty = 0
     for key, listed in pairs:
-        if not _is_collection(listed) or (kind is RUN and isinstance(listed, set | frozenset)):
+        unordered = kind is RUN and isinstance(listed, set | frozenset)
+        if unordered or isinstance(listed, pd.DataFrame) or not _is_collection(listed):
             raise InputError(
                 f"{name}: {key!r} has a value of type {type(listed).__name__}. Map each "
                 f"{kind.unnamed[0]} to a list in order, or to an object of item scores."

@@ -2,12 +2,13 @@
 
 import io
 import warnings
-from itertools import islice
+from collections.abc import Iterator, Sequence
 
 from itemfair._errors import InputError, option, suggest
 from itemfair._files.columns import Kind, Reading, listed
 from itemfair._files.grid import gather, is_blank, title_note
 from itemfair._files.header import HEAD_ROWS, find_header, unnamed_columns
+from itemfair._files.limits import MAX_CELLS
 from itemfair._files.table import Table
 from itemfair._files.values import as_text
 
@@ -43,22 +44,31 @@ def read_workbook(content: bytes, name: str, kind: Kind, reading: Reading) -> Ta
 
 def _read_sheets(content: bytes, name: str) -> dict[str, _Sheet]:
     """The filled rows of each sheet that has any, with their numbers."""
+    values, cells = [], 0
+    for title, number, row in _workbook_rows(content, name):
+        cells += len(row)
+        if cells > MAX_CELLS or number > _MAX_SHEET_ROWS:
+            raise InputError(
+                f"{name} spans more than {MAX_CELLS:,} cells or {_MAX_SHEET_ROWS:,} rows, "
+                "the limit. Save it as CSV."
+            )
+        values.append((title, number, row))
+    sheets: dict[str, _Sheet] = {}
+    for title, number, row in values:
+        if not is_blank(texts := [as_text(value) or "" for value in row]):
+            sheets.setdefault(title, []).append((number, texts))
+    return sheets
+
+
+def _workbook_rows(content: bytes, name: str) -> Iterator[tuple[str, int, Sequence[object]]]:
     import openpyxl
 
-    sheets = {}
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # some writers state too few rows
-                rows = islice(sheet.iter_rows(values_only=True), _MAX_SHEET_ROWS + 1)
-                texts = ([as_text(value) or "" for value in row] for row in rows)
-                sheets[sheet.title] = list(enumerate(texts, 1))
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # some writers state too few rows
+            for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
+                yield sheet.title, number, row
     except Exception as error:  # openpyxl passes on whatever its parsers raise
         raise InputError(f"{name} is not a readable workbook ({error}). Save it again.") from None
-    if any(len(rows) > _MAX_SHEET_ROWS for rows in sheets.values()):
-        raise InputError(f"{name} has more rows than a sheet can hold. Save it as CSV.")
-    filled = {
-        title: [row for row in rows if not is_blank(row[1])] for title, rows in sheets.items()
-    }
-    return {title: rows for title, rows in filled.items() if rows}

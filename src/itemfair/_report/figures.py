@@ -25,7 +25,7 @@ _PANELS = {
     "Fairness, lower is fairer": _LOWER,
     "Disparity, lower is fairer": _DISPARITIES,
 }
-_OVERLAP = 0.035  # of a panel's range: lines this near for most of their length hide each other
+_OVERLAP = 0.025  # of a panel's range: lines this near for most of their length hide each other
 
 
 def draw(canvas: Canvas, figure: Figure, results: Results) -> None:
@@ -52,9 +52,8 @@ def draw(canvas: Canvas, figure: Figure, results: Results) -> None:
         _extremes(canvas, rows, _HIGHER if direction == "higher" else _LOWER)
 
 
-def _overlapping(heights: pd.DataFrame) -> list[list[str]]:
+def _overlapping(heights: pd.DataFrame, near: float) -> list[list[str]]:
     """The measures, in groups whose lines cover each other."""
-    near = _OVERLAP * (heights.max().max() - heights.min().min())
     groups: list[list[str]] = []
     for name in heights:
         for group in groups:
@@ -69,14 +68,15 @@ def _overlapping(heights: pd.DataFrame) -> list[list[str]]:
 def _lines(axis: Any, wide: pd.DataFrame, measures: Sequence[str]) -> dict[str, Line2D]:
     """Draw a line for each measure, and return its legend entry.
 
-    Of lines that cover each other, the lower ones are wider, and the markers take turns.
+    Where lines cover each other, their markers take turns.
     """
     labels = list(dict.fromkeys(BY_NAME[name].label for name in measures))
     shown = [name for name in measures if name in wide and wide[name].notna().any()]
     steps, scale = np.arange(len(wide)), axis.yaxis.get_transform()
     heights = pd.DataFrame({name: scale.transform(wide[name].to_numpy()) for name in shown})
     handles = {}
-    for group in _overlapping(heights):
+    near = _OVERLAP * (heights.max().max() - heights.min().min())
+    for group in _overlapping(heights, near):
         gap = 1 if 2 * len(group) <= len(steps) + 1 else 0.5
         for turn, name in enumerate(group):
             measure = BY_NAME[name]
@@ -86,9 +86,10 @@ def _lines(axis: Any, wide: pd.DataFrame, measures: Sequence[str]) -> dict[str, 
                 style["linestyle"] = "--" if is_original else "-"
                 style["markerfacecolor"] = "white" if is_original else style["color"]
             handles[name] = Line2D([], [], label=measure_label(name), **style)
-            width = 0.8 + 0.3 * (len(group) - 1 - turn)
-            axis.plot(steps, wide[name], linewidth=width, **style | {"marker": ""})
+            axis.plot(steps, wide[name], **style | {"marker": ""})
             marks = np.arange(turn * gap, steps[-1] + gap / 2, len(group) * gap)
+            others = heights.drop(columns=name).sub(heights[name], axis=0).abs()
+            marks = np.append(marks, steps[~(others <= near).any(axis=1)])
             marked = scale.inverted().transform(np.interp(marks, steps, heights[name]))
             axis.plot(marks, marked, zorder=3, **style | {"linestyle": ""})
     every = 2 if len(wide) > 8 else 1

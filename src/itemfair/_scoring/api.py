@@ -13,6 +13,7 @@ from itemfair._scoring.options import (
     PERMUTATIONS,
     SEED,
     Options,
+    Several,
     checked_permutations,
     checked_seed,
     cutoffs,
@@ -68,7 +69,9 @@ def compare(
     """
     permutations = checked_permutations(permutations)
     ks, seed = cutoffs(k), checked_seed(seed)
-    evaluation = evaluate(runs[0] if len(runs) == 1 else runs, test, items, n_items, options)
+    evaluation = evaluate(
+        runs[0] if len(runs) == 1 else Several(runs), test, items, n_items, options
+    )
     return _noted(tables.comparison_table(evaluation, ks, permutations, seed), evaluation)
 
 

@@ -47,6 +47,10 @@ class Options(TypedDict, total=False):
     sheet: str
 
 
+class Several(tuple[Any, ...]):
+    """Runs that were given one by one, whatever each of them looks like."""
+
+
 def whole_number(name: str, value: Any, lowest: int, highest: int) -> int:
     if (
         isinstance(value, bool)
@@ -131,6 +135,7 @@ def _named_runs(run: Any, reading: Reading) -> dict[str, Any]:
     ):
         return {str(name): source for name, source in run.items()}
     several = isinstance(run, list | tuple) and run and all(map(_is_whole_run, run))
+    several = several or isinstance(run, Several)
     sources = list(run) if several else [run]
     names = [
         _file_label(source) if is_path(source) else f"run{place if several else ''}"
