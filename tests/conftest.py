@@ -35,3 +35,8 @@ def cli(capsys):
         return status, *capsys.readouterr()
 
     return call
+
+
+def pytest_collection_modifyitems(items):
+    # The workflow's tests take one worker as long as all others take the second, so they go first.
+    items.sort(key=lambda item: item.path.name != "test_workflow.py")

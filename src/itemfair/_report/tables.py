@@ -64,6 +64,10 @@ def _percent(share: float) -> str:
     return "n/a" if pd.isna(share) else rf"{100 * share:.1f}\%"
 
 
+def _stacked(above: str, below: str) -> str:
+    return rf"\begin{{tabular}}[t]{{@{{}}r@{{}}}}{above}\\[-3pt]{below}\\[2pt]\end{{tabular}}"
+
+
 class Tables:
     """Each public method but `make` is a kind of table."""
 
@@ -231,7 +235,7 @@ class Tables:
             texts = alike(means[name])
             decimals = max(len(text.partition(".")[2]) for text in texts)
             cells[name] = [
-                rf"\shortstack[r]{{\rule{{0pt}}{{2.6ex}}{number(text)}\\\scriptsize$\pm${spread:.{decimals}f}}}"
+                _stacked(number(text), rf"\scriptsize$\pm${spread:.{decimals}f}")
                 if pd.notna(spread)
                 else text
                 for text, spread in zip(texts, spreads[name], strict=True)
