@@ -138,6 +138,7 @@ def test_guarded_names_are_read_back(tmp_path):
         (GOOD, ["--alpha", 1], ["--embeddings"]),
         (GOOD, ["--items", "x"], ["either"]),
         (GOOD, ["--test", "absent.csv"], ["absent.csv cannot be read"]),
+        (GOOD, ["--per-item", "i.xlsx"], [".csv or .parquet"]),
         (GOOD, ["--per-user", "u.csv"], ["--test"]),
     ],
 )

@@ -178,6 +178,39 @@ def test_an_option_for_one_file_leaves_the_others_alone(write):
     assert scores(run, test, n_items=2, separator="#", encoding="cp1250")["HR"] == 1
 
 
+def test_a_named_score_outranks_a_rank_column():
+    stale = SHUFFLED.assign(rank=-SHUFFLED["rank"])
+    assert scores(stale, TEST, score_column="score", **OPTIONS) == close(EXPECTED)
+
+
+def test_padding_is_no_item_in_any_form(write):
+    rows, expected = [[1, 2, -1], [3, -1, -1]], close(scores([[1, 2], [3]], n_items=4))
+    for run in (rows, np.array(rows), list(np.array(rows)), write("run", json.dumps(rows))):
+        assert scores(run, items=dict.fromkeys(range(4), 0)) == expected
+
+
+@pytest.mark.parametrize(
+    ("run", "test", "words"),
+    [
+        (np.array([[0.1, 0.9], [0.2, 0.8]]), None, "users x items"),
+        ([[0, 1], [0, 1]], np.eye(2, 4, 2), "users x items"),
+        ([("u", "a", 0.9), ("u", "b", 0.1)], None, "rows or lists"),
+        (pd.DataFrame({"user": [1, 2], "item": ["[1, 2]", "[2, 1]"]}), None, "whole list"),
+        (pd.DataFrame({"user": [1, 2], "items": ["a b", "b a"]}), None, "whole list"),
+    ],
+)
+def test_what_only_resembles_ids_is_refused(run, test, words):
+    with pytest.raises(itemfair.InputError, match=words):
+        scores(run, test, n_items=9)
+
+
+def test_doubtful_orders_and_catalogue_sizes_get_a_warning():
+    with pytest.warns(itemfair.InputWarning, match="follow the ratings, and 'guess'"):
+        itemfair.score(BY_SCORE.rename(columns={"score": "rating"}).assign(guess=1), n_items=8)
+    with pytest.warns(itemfair.InputWarning, match="3 distinct items"):
+        itemfair.score({1: ["a"]}, {1: ["a", "b", "c"]}, n_items=2)
+
+
 def test_ids_are_text(write):
     run = write("run", "user,item\nNA,NA\nNA,007\nnull,7\nnull,café\n")
     test = {"NA": [7], "null": ["cafe\u0301"]}

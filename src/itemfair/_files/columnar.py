@@ -136,6 +136,10 @@ def from_array(array: np.ndarray[Any, Any], name: str, kind: Kind) -> Table:
         raise InputError(
             f"{name} has the shape {array.shape}. Give {wanted.get(kind.name, 'users x k')}."
         )
+    if kind is not EMBEDDINGS and array.dtype.kind in "biuf":
+        known = array[~pd.isna(array)].astype(float, copy=False)
+        if (known % 1).any() or (array.shape[1] > 2 and np.isin(known, (0, 1)).all()):
+            raise InputError(f"{name} looks like users x items. Give each user a row of item ids.")
     filled = np.ones(array.shape, dtype=bool)
     if kind is not EMBEDDINGS:
         padding = pd.isna(array)

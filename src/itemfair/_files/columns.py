@@ -115,6 +115,8 @@ def assign_roles(header: Sequence[str], name: str, kind: Kind, reading: Reading)
                 f"{name} has no {role} column among {listed(header)}. "
                 f"Name it with {option(f'{role}_column')}."
             )
+    if "score" in reading.columns and "rank" not in reading.columns:
+        roles.pop("rank", None)  # whoever names a score wants its order, as after re-ranking
     return roles
 
 

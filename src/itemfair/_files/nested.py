@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 
 from itemfair._errors import InputError
 from itemfair._files.columnar import empty_lists_note, from_arrow, to_arrow
-from itemfair._files.columns import ITEMS, RUN, Kind, Reading, is_header
+from itemfair._files.columns import EMBEDDINGS, ITEMS, RUN, Kind, Reading, is_header
 from itemfair._files.limits import MAX_NESTING
 from itemfair._files.table import Table
 from itemfair._files.values import as_text
@@ -32,8 +33,10 @@ def read_json(text: str, name: str, kind: Kind, reading: Reading) -> Table:
             raise InputError(f"{name}: {key!r} appears twice in one object. Keep one of them.")
         return mapping
 
-    # Integers stay text, so that no digit of a long id is lost.
-    decoder = json.JSONDecoder(object_pairs_hook=without_repeats, parse_int=str)
+    # Integers stay text, so that no digit of a long id is lost. Only padding is a number.
+    decoder = json.JSONDecoder(
+        object_pairs_hook=without_repeats, parse_int=lambda text: -1 if text == "-1" else text
+    )
     space, documents, at = re.compile(r"\s*"), [], 0
     try:
         while (gap := space.match(text, at)) and gap.end() < len(text):
@@ -50,6 +53,8 @@ def from_objects(content: Any, name: str, kind: Kind, reading: Reading) -> Table
     if isinstance(content, Mapping):
         header = [str(key) for key in content]
         if not is_header(header, kind, reading):
+            if kind is ITEMS and not any(map(_is_collection, content.values())):
+                return from_objects(list(content), name, kind, reading)
             return _from_mapping(content.items(), name, kind)
         if not all(_is_collection(column) for column in content.values()):
             return _from_records([content], name, kind, reading)
@@ -62,6 +67,11 @@ def from_objects(content: Any, name: str, kind: Kind, reading: Reading) -> Table
         return _from_records(entries, name, kind, reading)
     if kind is ITEMS:
         return Table(name, ["item"], [to_arrow(entries)], "entry")
+    if any(isinstance(entry, tuple) for entry in entries):
+        raise InputError(
+            f"{name} holds tuples, which could be rows or lists. Give rows as a data frame, "
+            "and each user's items as a list."
+        )
     return _from_mapping(enumerate(entries), name, kind)
 
 
@@ -93,6 +103,8 @@ def _from_mapping(pairs: Iterable[tuple[Any, Any]], name: str, kind: Kind) -> Ta
                 f"{kind.unnamed[0]} to a list in order, or to an object of item scores."
             )
         parts = list(listed.items() if isinstance(listed, Mapping) else listed)
+        while kind is not EMBEDDINGS and parts and isinstance(parts[-1], Real) and parts[-1] == -1:
+            parts.pop()  # padding, as in an array
         empty += not parts
         keys += [as_text(key)] * len(parts)
         entries += parts

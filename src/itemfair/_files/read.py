@@ -49,6 +49,8 @@ def read_table(source: Any, label: str, kind: Kind, reading: Reading) -> Table:
         table = columnar.from_arrow(arrow.column_names, arrow.columns, label, kind, reading)
     elif isinstance(source, pd.Series) and kind is not ITEMS:
         table = from_objects(source.to_dict(), label, kind, reading)
+    elif hasattr(source, "tocsr"):
+        raise InputError(f"{label} is a sparse matrix. Give its users and items as a data frame.")
     elif hasattr(source, "__array__"):
         table = columnar.from_array(np.asarray(source), label, kind)
     elif isinstance(source, Iterable) and not isinstance(source, bytes | io.IOBase):

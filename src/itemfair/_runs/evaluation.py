@@ -1,5 +1,6 @@
 """Runs, a test set and a catalogue, numbered together and checked against each other."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -71,6 +72,11 @@ class Evaluation:
                     f"{test.name}: {counted(len(self.items) - self.n_items, 'item')} outside the "
                     f"catalogue, such as {self.items[self.n_items]!r}, which no run can hit."
                 )
+            elif len(self.items) > self.n_items:
+                test.notes.append(
+                    f"The runs and {test.name} name {len(self.items):,} distinct items, more than "
+                    f"the catalogue's {self.n_items:,}. Check {option('n_items')}."
+                )
         self.parameters = self._with_embeddings(parameters, sources.embeddings, recommended)
         self._check_named_columns(list(tables.values()))
         self.notes = [note for table in self._tables for note in table.notes]
@@ -85,7 +91,16 @@ class Evaluation:
         return self._tables[-1]
 
     def _number(self, table: Table) -> tuple[Ints, Ints]:
-        return self.users.add(read_ids(table, "user")), self.items.add(read_ids(table, "item"))
+        users, items = read_ids(table, "user"), read_ids(table, "item")
+        is_plural = plain(table.header[table.roles["item"]]).endswith("s")
+        packed = r"^\[.*\]$" + (r"|\w[ ,;|]+\w" if is_plural else "")
+        if len(users.labels) == len(table) and re.search(packed, items.label(0)):
+            raise table.fault(
+                0,
+                f"{items.label(0)[:40]!r} looks like a whole list. Give each item a row, or save "
+                "the lists as Parquet or JSON.",
+            )
+        return self.users.add(users), self.items.add(items)
 
     def _read_catalogue(self, sources: Sources) -> Ints:
         ids = read_ids(self._read(sources.items, "the catalogue", ITEMS), "item")

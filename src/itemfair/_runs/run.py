@@ -6,7 +6,7 @@ import numpy as np
 
 from itemfair._arrays import Floats, Ints, places_in_groups
 from itemfair._errors import option
-from itemfair._files.columns import is_index, listed
+from itemfair._files.columns import is_index, listed, plain
 from itemfair._files.table import Table
 from itemfair._files.values import is_empty, read_ids, read_numbers
 from itemfair._measures.lists import Lists
@@ -35,9 +35,12 @@ def order_run(table: Table, user: Ints, item: Ints, items: Vocabulary, n_items: 
     _refuse_repeats(table, list_id, item, items)
 
     rank, score = _numbers(table, "rank"), _numbers(table, "score")
-    if rank is None and score is None and (unused := unused_columns(table)):
+    # A rating beside other columns may be the truth, and not the prediction.
+    by_rating = score is not None and plain(table.header[table.roles["score"]]) == "rating"
+    if rank is None and (score is None or by_rating) and (unused := unused_columns(table)):
+        order_of = "ratings" if by_rating else "rows"
         table.notes.append(
-            f"{table.name}: lists keep the order of the rows, and {listed(unused)} went unused. "
+            f"{table.name}: lists follow the {order_of}, and {listed(unused)} went unused. "
             f"To order by a column, use {option('score_column')} or --rank-column."
         )
     sort_keys = [list_id, *([] if rank is None else [rank]), *([] if score is None else [-score])]

@@ -57,6 +57,9 @@ def _check_outputs(arguments: Namespace) -> None:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not an ordinary file. Give the name of a file to write.")
         taken.add(path.resolve())
+    for name in filter(None, named[:3]):
+        if Path(name).suffix not in (".csv", ".parquet"):
+            raise InputError(f"{name}: end the name in .csv or .parquet.")
     if arguments.plot and Path(arguments.plot).suffix.lower() not in _PICTURES:
         raise InputError(f"--plot {arguments.plot}: end the name in {', '.join(_PICTURES)}.")
     if arguments.plot and find_spec("matplotlib") is None:
