@@ -241,6 +241,14 @@ def test_a_killed_training_resumes_to_the_same_run(project):
     assert not checkpoint.exists()
 
 
+def test_a_first_run_that_compiles_the_kernels_equals_a_later_one(project, tmp_path):
+    target, runs = "results/t/tiny/runs/NGCF.parquet", []
+    for _ in range(2):
+        project.run(target, "--force", env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "new")})
+        runs.append(stored(project, "runs/NGCF"))
+    pd.testing.assert_frame_equal(*runs, check_exact=True)
+
+
 def test_a_nan_loss_fails_the_job_with_a_message(project):
     project.configure(model_catalogue={"BPR": {"defaults": {"learning_rate": 1e30}}})
     output = project.run("results/t/tiny/runs/BPR.parquet", succeeds=False)
