@@ -1,4 +1,4 @@
-"""Array types, and the one array idiom that several layers share."""
+"""Array types, and the array idioms that several layers share."""
 
 from typing import Any, TypeAlias
 
@@ -20,6 +20,11 @@ def places_in_groups(groups: Ints) -> Ints:
     places = np.arange(len(groups))
     places -= np.repeat(starts, np.diff(starts, append=len(groups)))
     return places
+
+
+def sorting(numbers: Ints, stop: int) -> Ints:
+    """The stable order of numbers from 0 to below `stop`. NumPy sorts short integers far faster."""
+    return np.argsort(numbers.astype(np.min_scalar_type(stop)), kind="stable")
 
 
 def is_among(keys: Ints, sorted_keys: Ints) -> Bools:

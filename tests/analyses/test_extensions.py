@@ -22,10 +22,13 @@ def random_run(random, users, n, lengths=(3, 4)):
 @pytest.mark.parametrize(
     ("users_b", "lengths"), [(range(6), (3, 4)), (range(6), (1, 4)), (range(1, 7), (1, 4))]
 )
-def test_p_values_match_full_enumeration(users_b, lengths):
+@pytest.mark.parametrize(("n", "alpha", "beta"), [(7, 2, 0), (4, 2, 0.3), (25, 0.9, 0.1)])
+def test_p_values_match_full_enumeration(users_b, lengths, n, alpha, beta):
     random = np.random.default_rng(4)
-    a, b = random_run(random, range(6), 7, lengths), random_run(random, users_b, 7, lengths)
-    options = {"test": random_run(random, range(7), 7), "items": range(7), "k": 3}
+    a, b = random_run(random, range(6), n, lengths), random_run(random, users_b, n, lengths)
+    options = {"test": random_run(random, range(7), n), "items": range(n), "k": 3, "beta": beta}
+    if alpha < 2:
+        options |= {"alpha": alpha, "embeddings": random.normal(size=(n, 3))}
     users, gaps = sorted({*a, *b}), []
     for swaps in product([0, 1], repeat=len(users)):
         sides = [

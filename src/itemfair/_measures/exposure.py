@@ -10,12 +10,15 @@ from itemfair._measures.lists import Lists
 
 @dataclass(frozen=True)
 class Exposure:
-    """All that the fairness measures need. Items past the arrays' end have no exposure."""
+    """All that the fairness measures need. Items past the arrays' end have no exposure.
+
+    It can hold many runs of the same depth and number of users, with a row of each array for each.
+    """
 
     counts: Ints
     dcg: Floats
     rbp: Floats  # summed over users, after each user's mean over rounds
-    individual_disparity: float  # II-D before it is divided by mn
+    individual_disparity: float | Floats  # II-D before it is divided by mn
     depth: tuple[int, ...]
     n_users: int
     n_items: int

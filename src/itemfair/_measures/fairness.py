@@ -6,11 +6,12 @@ from numbers import Real
 
 import numpy as np
 
-from itemfair._arrays import Floats
+from itemfair._arrays import Floats, Ints
 from itemfair._errors import InputError
 from itemfair._measures import formulas
 from itemfair._measures.ends import OF_COUNTS, correct
 from itemfair._measures.exposure import Exposure
+from itemfair._measures.formulas import Score
 from itemfair._measures.table import FAIRNESS
 
 EVERY_PAIR = 2.0  # no cosine distance is larger
@@ -43,28 +44,37 @@ class Parameters:
         return nats / math.log(base) if base > 1 else math.nan
 
 
-def fairness_scores(exposure: Exposure, parameters: Parameters) -> dict[str, float]:
+def _vocd_of_similar(counts: Ints, directions: Floats, parameters: Parameters) -> float:
+    shown = np.flatnonzero(counts)
+    shown = shown[np.argsort(counts[shown])]
+    ascending = counts[shown].astype(np.float64)
+    return formulas.vocd_of_similar(ascending, directions[shown], parameters.alpha, parameters.beta)
+
+
+def fairness_scores(exposure: Exposure, parameters: Parameters) -> dict[str, Score]:
     if not exposure.depth:
         return dict.fromkeys(FAIRNESS, math.nan)
     n, m = exposure.n_items, exposure.n_users
-    shown = np.flatnonzero(exposure.counts)
-    counts = np.sort(exposure.counts[shown].astype(np.float64))
-    originals = {label: formula(counts, n) for label, formula in OF_COUNTS.items()}
-    originals["Gini-w"] = formulas.gini(np.sort(exposure.dcg[shown]), n)
+    tally = formulas.Tally.of(exposure.counts)
+    shown = tally.sum_of(1)
+    last = np.s_[..., -int(shown.max()) :]
+    originals = {label: formula(tally, n) for label, formula in OF_COUNTS.items()}
+    originals["Gini-w"] = formulas.gini(np.sort(exposure.dcg)[last], n)
 
     scores = {}
     for label, value in originals.items():
         scores[f"{label}_ori"] = value
         scores[f"{label}_our"] = correct(label, value, exposure.depth, n)
     # The original entropy takes the logarithm of every item's share, even a share of 0.
-    scores["Ent_ori"] = parameters.in_log_base(originals["Ent"], n) if len(shown) == n else math.nan
+    scores["Ent_ori"] = np.where(shown == n, parameters.in_log_base(originals["Ent"], n), np.nan)
     if parameters.directions is None or parameters.alpha == EVERY_PAIR:
-        scores["VoCD_ori"] = formulas.vocd(counts, parameters.beta)
+        scores["VoCD_ori"] = formulas.vocd(tally, parameters.beta)
     else:
-        directions = parameters.directions[shown[np.argsort(exposure.counts[shown])]]
-        scores["VoCD_ori"] = formulas.vocd_of_similar(
-            counts, directions, parameters.alpha, parameters.beta
+        scores["VoCD_ori"] = np.apply_along_axis(
+            _vocd_of_similar, -1, exposure.counts, parameters.directions, parameters
         )
     scores["II-D_ori"] = exposure.individual_disparity / (m * n)
-    scores["AI-D_ori"] = formulas.variance(np.sort(exposure.rbp[shown]) / m, n)
-    return {name: scores[name] for name in FAIRNESS}
+    # Sorted, so that renaming items changes no digit. Many runs are only compared, up to rounding.
+    rbp = np.sort(exposure.rbp)[last] if exposure.rbp.ndim == 1 else exposure.rbp
+    scores["AI-D_ori"] = formulas.variance(rbp / m, n)
+    return {name: formulas.plain(scores[name]) for name in FAIRNESS}

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from itemfair._arrays import Floats, Ints, is_among, places_in_groups
+from itemfair._arrays import Floats, Ints, is_among, places_in_groups, sorting
 from itemfair._measures import formulas
 from itemfair._measures.bounds import Bound, aid_bound, deals_evenly, gini_w_bound
 from itemfair._measures.ends import Depth
@@ -62,7 +62,7 @@ def _trade_slots(
     exposure, counts = np.bincount(item, weight, n), np.bincount(item, minlength=n)
     order = np.argsort(exposure + random.normal(0, exposure.std() / 2, n))
     poor, rich = order[: n // 2], order[::-1][: n // 2]
-    by_item, first = np.argsort(item, kind="stable"), np.cumsum(counts) - counts
+    by_item, first = sorting(item, n), np.cumsum(counts) - counts
     taken = np.sort(list_id * n + item)
 
     def offers(giver: Ints, taker: Ints) -> tuple[Ints, Floats, Ints]:

@@ -1,7 +1,8 @@
 """A paired randomisation test that swaps two runs' lists, user by user."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -16,27 +17,29 @@ from itemfair._measures.lists import Lists
 from itemfair._measures.multiple_tests import adjust
 from itemfair._measures.relevance import Relevant, relevance_by_user
 from itemfair._measures.scores import all_scores
-from itemfair._measures.table import ROUNDING
+from itemfair._measures.table import FAIRNESS, ROUNDING
 from itemfair._seed import SEED
 
 TABLES = {"comparisons": "dataset run_a run_b k measure value_a value_b difference p p_bh"}
 COLUMNS = TABLES["comparisons"].split()[1:]
-_CELLS_AT_ONCE = 2_000_000
+_CELLS_AT_ONCE = 500_000  # of the totals that a block of swaps gives
 
 
 class _Ledger:
     """Lays out what each user adds to a run's totals, from which every measure follows.
 
     A row holds the user's counts, DCG and RBP exposure by item, lists by position,
-    II-D term, presence, and relevance scores. Swapping a user exchanges two rows.
+    presence, II-D term, and relevance scores. Swapping a user exchanges two rows.
     """
 
     def __init__(
         self, runs: tuple[Lists, Lists], relevant: Relevant | None, k: int, parameters: Parameters
     ) -> None:
+        self.items = np.union1d(runs[0].item, runs[1].item)  # no swap shows another
+        if parameters.directions is not None:
+            parameters = replace(parameters, directions=parameters.directions[self.items])
         self.relevant, self.k, self.parameters = relevant, k, parameters
-        self.n_items = runs[0].n_items
-        self.span = max(int(run.item.max()) for run in runs) + 1
+        self.n_items, self.span = runs[0].n_items, len(self.items)
         self.longest = max(len(run.depth) for run in runs)
         self.n_users = max(len(run.rounds) for run in runs)
         if relevant is not None:
@@ -44,10 +47,11 @@ class _Ledger:
 
     def rows(self, run: Lists) -> sparse.csr_array:
         user, ones, gamma = run.user, np.ones(len(run.item)), self.parameters.gamma
+        item = np.searchsorted(self.items, run.item)
         by_slot = [
-            (ones, run.item, self.span),
-            (dcg_weights(self.longest)[run.position], run.item, self.span),
-            (slot_rbp(run, gamma), run.item, self.span),
+            (ones, item, self.span),
+            (dcg_weights(self.longest)[run.position], item, self.span),
+            (slot_rbp(run, gamma), item, self.span),
             (ones, run.position, self.longest),
         ]
         blocks = [
@@ -55,7 +59,7 @@ class _Ledger:
             for values, column, width in by_slot
         ]
         by_user = np.zeros((self.n_users, 2))
-        by_user[: len(run.rounds)] = np.column_stack([user_disparity(run, gamma), run.rounds > 0])
+        by_user[: len(run.rounds)] = np.column_stack([run.rounds > 0, user_disparity(run, gamma)])
         blocks.append(sparse.csr_array(by_user))
         if self.relevant is not None:
             scores = np.column_stack([*relevance_by_user(run, self.relevant, self.k).values()])
@@ -65,14 +69,20 @@ class _Ledger:
         return sparse.hstack(blocks, format="csr")
 
     def scores(self, totals: Floats) -> Floats:
-        counts, dcg, rbp = totals[: 3 * self.span].reshape(3, self.span)
-        rest = totals[3 * self.span :].tolist()
-        depth = tuple(int(lists) for lists in rest[: self.longest] if lists)
-        disparity, users, *relevance = rest[self.longest :]
-        exposure = Exposure(
-            counts.astype(np.int64), dcg, rbp, disparity, depth, int(users), self.n_items
-        )
-        return np.array([*relevance, *fairness_scores(exposure, self.parameters).values()])
+        """A row of scores for each row of totals."""
+        counts, dcg, rbp, rest = np.hsplit(totals, self.span * np.arange(1, 4))
+        lengths, disparity, relevance = np.hsplit(rest, [self.longest + 1, self.longest + 2])
+        fairness = np.empty((len(totals), len(FAIRNESS)))
+        groups = defaultdict(list)  # full lists make one group
+        for row, shape in enumerate(lengths.astype(int).tolist()):
+            groups[tuple(shape)].append(row)
+        for (*depth, users), members in groups.items():
+            rows = members if len(groups) > 1 else slice(None)
+            arrays = (counts[rows].astype(np.int64), dcg[rows], rbp[rows], disparity[rows, 0])
+            exposure = Exposure(*arrays, tuple(filter(None, depth)), users, self.n_items)
+            for column, values in enumerate(fairness_scores(exposure, self.parameters).values()):
+                fairness[rows, column] = values
+        return np.hstack([relevance, fairness])
 
 
 def _swaps(n_users: int, permutations: int, seed: int, block: int) -> Iterator[Bools]:
@@ -103,17 +113,17 @@ def randomisation_test(
     change = rows_b - rows_a
     change = change[np.flatnonzero(np.diff(change.indptr))].T.tocsr()
 
-    scores_a, scores_b = ledger.scores(totals_a), ledger.scores(totals_b)
+    scores_a, scores_b = ledger.scores(np.stack([totals_a, totals_b]))
     observed = np.abs(scores_a - scores_b)
     threshold = observed - ROUNDING * np.maximum(np.abs(scores_a), np.abs(scores_b))
     # The observed arrangement counts as one, which keeps a sampled p valid.
     as_large, defined = np.ones(len(observed)), np.ones(len(observed))
     block = max(1, _CELLS_AT_ONCE // max(change.shape))
     for swaps in _swaps(change.shape[1], permutations, seed, block):
-        for moved in np.ascontiguousarray((change @ swaps.T.astype(np.float64)).T):
-            gap = np.abs(ledger.scores(totals_a + moved) - ledger.scores(totals_b - moved))
-            as_large += gap >= threshold
-            defined += ~np.isnan(gap)
+        moved = np.ascontiguousarray((change @ swaps.T.astype(np.float64, order="C")).T)
+        gap = np.abs(ledger.scores(totals_a + moved) - ledger.scores(totals_b - moved))
+        as_large += (gap >= threshold).sum(axis=0)
+        defined += (~np.isnan(gap)).sum(axis=0)
     return np.where(np.isnan(observed), np.nan, as_large / defined)
 
 
