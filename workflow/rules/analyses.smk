@@ -105,6 +105,7 @@ use rule job as significance_on with:
         runs=runs,
     output:
         part=f"{DATASET}/parts/significance.json",
+    priority: 1  # the longest of the jobs that follow the models
     resources:
         mem_mb=needs.memory,
         runtime=needs.permutation_runtime,

@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
-from scipy import sparse
 
 from itemfair._arrays import Floats, Ints
 from itemfair._files.atomic import replacing
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 PARTS = ("train", "valid", "test")
 
@@ -26,7 +29,9 @@ class Split:
     items: pa.Array
     parts: dict[str, tuple[Ints, Ints]]
 
-    def matrix(self, *parts: str) -> sparse.csr_array:
+    def matrix(self, *parts: str) -> "sparse.csr_array":
+        from scipy import sparse  # most jobs need none, and it is a quarter of their start
+
         user, item = np.concatenate([self.parts[part] for part in parts], axis=1)
         shape = (len(self.users), len(self.items))
         matrix = sparse.csr_array((np.ones(len(user), np.float32), (user, item)), shape=shape)

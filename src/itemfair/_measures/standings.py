@@ -1,5 +1,7 @@
 """Ordering runs by a measure, without letting rounding noise decide."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -63,3 +65,10 @@ def by_model(scores: pd.DataFrame, run: str = "model", values: str = "value") ->
     """One dataset's scores at one k as runs x measures, both in their given order."""
     wide = scores.pivot(index=run, columns="measure", values=values)
     return wide.loc[scores[run].unique(), scores["measure"].unique()]
+
+
+def kendall(a: Any, b: Any, method: str = "auto") -> Any:
+    """SciPy's tau-b, with its `statistic` and `pvalue`."""
+    from scipy.stats import kendalltau  # half a second, which every start would pay
+
+    return kendalltau(a, b, method=method)

@@ -23,17 +23,15 @@ def _load_own_package() -> Any:
 def main(job: str, files: str, rule: str, log_file: str, threads: str) -> int:
     # Set before any numeric library is imported, which is when each reads its limit.
     os.environ.update({f"{library}_NUM_THREADS": threads for library in _THREAD_LIMITS})
+    gc.set_threshold(50_000)  # or a third of the time that imports take would go to collecting
     layout = "%(asctime)s %(levelname)s %(message)s"
     logging.basicConfig(filename=log_file, filemode="w", encoding="utf-8", format=layout)
     logging.captureWarnings(True)
     log, package, given = logging.getLogger("itemfair"), _load_own_package(), json.loads(files)
     log.setLevel(logging.INFO)
     try:
-        gc.disable()  # most jobs are short, and a fifth of their time would go to collecting
         from itemfair._workflow.runner import run
 
-        gc.freeze()
-        gc.enable()
         run(json.loads(job), given["files"], given["labels"], [rule, *given["outputs"]])
     except package.InputError as error:
         log.error("%s", error)
@@ -47,4 +45,6 @@ def main(job: str, files: str, rule: str, log_file: str, threads: str) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    status = main(*sys.argv[1:])
+    gc.freeze()  # leaving need not search the libraries for garbage
+    sys.exit(status)

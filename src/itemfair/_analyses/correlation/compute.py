@@ -6,12 +6,11 @@ from itertools import combinations, permutations
 
 import numpy as np
 import pandas as pd
-from scipy.stats import kendalltau
 
 from itemfair._analyses.parts import Tables
 from itemfair._arrays import Floats, Ints
 from itemfair._measures.multiple_tests import LEVEL, adjust
-from itemfair._measures.standings import by_model, levels, usable_ranking
+from itemfair._measures.standings import by_model, kendall, levels, usable_ranking
 from itemfair._measures.table import BY_NAME
 from itemfair._report.results import EXACT, Claim, Finding, Results
 
@@ -39,7 +38,7 @@ def exact_p(a: Floats, b: Floats) -> float:
     1.0
     """
     if len(np.unique(a)) == len(np.unique(b)) == len(a):
-        return float(kendalltau(a, b, method="exact").pvalue)
+        return float(kendall(a, b, method="exact").pvalue)
     if len(a) > MOST_ENUMERATED:
         return math.nan
     # Tau-b's denominator is the same for every order, so its whole-number numerator decides.
@@ -63,7 +62,7 @@ def compute(results: Results) -> Tables:
         found = {x: usable_ranking(wide[x].to_numpy(), x) for x in BY_NAME if x in wide}
         ranked = {name: ranking for name, ranking in found.items() if ranking is not None}
         pairs = list(combinations(ranked, 2))
-        tests = [kendalltau(ranked[a], ranked[b]) for a, b in pairs]
+        tests = [kendall(ranked[a], ranked[b]) for a, b in pairs]
         papers = _with_corrections([test.pvalue for test in tests])
         exact = _with_corrections([exact_p(ranked[a], ranked[b]) for a, b in pairs])
         for pair, test, p, p_exact in zip(pairs, tests, papers, exact, strict=True):

@@ -3,11 +3,10 @@
 import math
 
 import pandas as pd
-from scipy.stats import kendalltau
 
 from itemfair._analyses.inputs import AtK, Runs, Scoring, Split, Tables
 from itemfair._measures.joint import joint_scores
-from itemfair._measures.standings import TRADEOFF, usable_ranking
+from itemfair._measures.standings import TRADEOFF, kendall, usable_ranking
 from itemfair._measures.table import JOINT
 from itemfair._runs.id_order import id_order
 
@@ -24,7 +23,7 @@ def agreement(scores: pd.DataFrame) -> pd.DataFrame:
 
     def tau(a: str, b: str) -> float:
         is_defined = ranked[a] is not None and ranked[b] is not None
-        return float(kendalltau(ranked[a], ranked[b]).statistic) if is_defined else math.nan
+        return float(kendall(ranked[a], ranked[b]).statistic) if is_defined else math.nan
 
     rows = [(name, other, tau(name, other)) for name in JOINT for other in TRADEOFF]
     return pd.DataFrame(rows, columns=["measure", "against", "tau"])

@@ -6,10 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.stats import kendalltau
 
 from itemfair._analyses.parts import Tables, gathered
-from itemfair._measures.standings import best_runs, usable_ranking
+from itemfair._measures.standings import best_runs, kendall, usable_ranking
 from itemfair._report.results import Results
 
 TABLES = {
@@ -36,7 +35,7 @@ def ranking_stability(scores: pd.DataFrame) -> pd.DataFrame:
         if len(rankings) < 2 or any(ranking is None for ranking in rankings):
             rows.append((measure, len(rankings), np.nan, np.nan, np.nan))
             continue
-        taus = [kendalltau(a, b).statistic for a, b in combinations(rankings, 2)]
+        taus = [kendall(a, b).statistic for a, b in combinations(rankings, 2)]
         wins = pd.Series([model for seed in wide for model in best_runs(wide[seed], measure)])
         same_best = wins.value_counts().max() / len(rankings)
         rows.append((measure, len(rankings), np.mean(taus), np.min(taus), same_best))
