@@ -10,12 +10,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.special import log_softmax
 
 import itemfair
-from itemfair._models import kernels, ranking
+from itemfair._models import kernels, ngcf_graph
+from itemfair._models.buffers import roomy
+from itemfair._models.dot import dot_scorer
 from itemfair._models.products import multiply, pack
-from itemfair._models.ranking import BlockScorer, validation_ndcg
-from itemfair._models.recipe import Diverged
+from itemfair._models.softmax import multinomial
 
 
 @pytest.mark.parametrize("transposed", [False, True])
@@ -33,42 +35,6 @@ def test_a_product_is_numpys_and_writes_nothing_else(shape, transposed):
     assert np.isfinite(frame).sum() == rows * columns
     with pytest.raises(ValueError, match="does not give"):
         multiply(left, pack(right), frame)
-
-
-def sampled(random, shape, density):
-    return sparse.csr_array(random.random(shape) < density, dtype=np.float32)
-
-
-@pytest.mark.parametrize("threads", [1, 3])
-@pytest.mark.parametrize(("levels", "n_items"), [(1, 90), (3, 90), (10**6, 90), (4, 12)])
-def test_dropping_users_early_changes_no_validation_score(levels, n_items, threads, monkeypatch):
-    """With ties, short lists, users without rows, and held-out items that were also seen."""
-    for name, value in {"_FIRST_ITEMS": 4, "_BLOCK_ITEMS": 16, "_BLOCK_USERS": 50}.items():
-        monkeypatch.setattr(ranking, name, value)
-    monkeypatch.setattr(ranking, "THREADS", threads)
-    random = np.random.default_rng(levels)
-    scores = random.integers(levels, size=(300, n_items)).astype(np.float32)
-    train = sampled(random, scores.shape, random.choice([0, 0.1, 0.5], (300, 1)))
-    valid = sampled(random, scores.shape, 2 / n_items)
-    scorer = BlockScorer(lambda users, items: scores[np.ix_(users, items)].copy(), n_items)
-    expected = validation_ndcg(lambda a, b: scores[a:b].copy(), train, valid)
-    assert validation_ndcg(scorer, train, valid) == expected > 0
-
-
-def test_validation_scores_few_cells_when_few_users_have_a_hit():
-    random, cells = np.random.default_rng(0), []
-    scores = random.random((200, 4000), np.float32)
-    train, valid = (sampled(random, scores.shape, density) for density in (0.002, 0.0005))
-
-    def block(users, items):
-        cells.append(len(users) * len(items))
-        return scores[np.ix_(users, items)].copy()
-
-    validation_ndcg(BlockScorer(block, 4000), train, valid)
-    assert sum(cells) < 0.15 * scores.size
-    scores[:] = np.nan
-    with pytest.raises(Diverged, match="NaN"):
-        validation_ndcg(BlockScorer(block, 4000), train, valid)
 
 
 def test_every_task_runs_once_and_a_failure_is_raised(monkeypatch):
@@ -144,6 +110,7 @@ TRAINING = """
 import hashlib
 import numpy as np
 from scipy import sparse
+from scipy.special import log_softmax
 from itemfair._models.recipe import Schedule
 from itemfair._models.training import train_network
 draws = np.random.default_rng(0).random((900, 500))
@@ -159,3 +126,66 @@ def test_fresh_kernels_on_one_thread_and_cached_ones_on_three_give_the_same_bits
     job = partial(start, TRAINING, NUMBA_CACHE_DIR=tmp_path, OMP_NUM_THREADS=1)
     fresh = output(job(NUMBA_NUM_THREADS=1))
     assert len(fresh) == 12 and output(job(NUMBA_NUM_THREADS=3)) == fresh
+
+
+@pytest.mark.parametrize("is_dense", [False, True])
+@pytest.mark.parametrize("add", [False, True])
+def test_spreading_is_the_product_with_the_normalised_graph(is_dense, add, monkeypatch):
+    """With dropped edges, nodes that have none, and both sizes of block."""
+    monkeypatch.setattr(ngcf_graph, "_SHORTEST_RUN", 4 if is_dense else 10**6)
+    random, n_users, n_nodes = np.random.default_rng(0), 1000, 2100
+    known = random.random((n_users, 1100)) < random.choice([0, 0.01, 0.2], (n_users, 1))
+    known[:, ::50] = False
+    matrix = sparse.csr_array(sparse.bmat([[None, sparse.csr_array(known)], [known.T, None]]))
+    matrix.sort_indices()
+    graph, kept = ngcf_graph.Graph(matrix, n_users), random.random(matrix.nnz) < 0.8
+    assert graph._is_dense == is_dense
+    roots = sparse.diags_array(np.maximum(matrix.sum(axis=1), 1) ** -0.5)
+    matrix = roots @ sparse.csr_array((1.25 * kept, matrix.indices, matrix.indptr)) @ roots
+    (panel, before), senders = random.random((2, n_nodes, 64), np.float32), kept[:n_nodes]
+    forth, back, narrow = (graph.room(1.25) for _ in range(3))
+    graph.keep(kept, graph.numbers, forth)
+    graph.keep(kept, graph.mirrored, back)
+    graph.keep_from(senders, back, narrow)
+    rows, sent = panel[graph.row_of], (panel * senders[:, None])[graph.row_of]
+    for edges, product in (
+        (forth, matrix @ rows),
+        (back, rows.T @ matrix),
+        (narrow, sent.T @ matrix),
+    ):
+        out = before.copy()
+        for side in (0, 1):
+            graph.spread(edges, side, np.ones(n_nodes, bool), panel, out, add)
+        expected = (product if edges is forth else product.T) + add * before[graph.row_of]
+        np.testing.assert_allclose(out[graph.row_of], expected, rtol=2e-6)
+
+
+@pytest.mark.parametrize("spread", [0.1, 30, 1e4])
+@pytest.mark.parametrize("n_columns", [1, 15, 16, 333])
+def test_the_multinomial_loss_is_scipys(n_columns, spread):
+    random = np.random.default_rng(0)
+    logits = np.full((40, roomy(n_columns)), np.nan, np.float32)
+    logits[:, :n_columns] = random.normal(0, spread, (40, n_columns))
+    bias = random.normal(0, spread, n_columns).astype(np.float32)
+    liked, losses = random.random((40, n_columns)) < np.linspace(0, 0.1, 40)[:, None], np.empty(40)
+    exact = logits[:, :n_columns] + bias
+    exact = log_softmax((exact - exact.max(axis=1, keepdims=True)).astype(float), axis=1)
+    known = sparse.csr_array(liked)
+    starts, columns = known.indptr.astype(np.int64), known.indices.astype(np.int64)
+    multinomial(logits, bias, starts, columns, 0.5, losses)
+    np.testing.assert_allclose(losses, -(exact * liked).sum(axis=1), rtol=1e-6, atol=1e-6)
+    found, chances = logits[:, :n_columns], np.exp(exact) * liked.sum(axis=1, keepdims=True) / 2
+    np.testing.assert_allclose(found[~liked], chances[~liked], rtol=1e-6, atol=1e-26)
+    np.testing.assert_allclose(found[liked], chances[liked] - 0.5, rtol=1e-6, atol=1e-6)
+
+
+def test_a_wide_score_has_the_same_bits_in_a_block_of_any_size():
+    table = np.random.default_rng(0).standard_normal((11, 1200, 64), np.float32)
+    rows = np.arange(1200)[::-1]
+    scorer = dot_scorer(table, rows[:900], rows[900:])
+    whole = scorer.block(np.arange(900), np.arange(300))
+    embeddings = np.hstack(table.astype(float))[rows]
+    np.testing.assert_allclose(whole, embeddings[:900] @ embeddings[900:].T, atol=1e-4)
+    for size in (1, 20, 200):
+        some = np.arange(size) + 7
+        np.testing.assert_array_equal(scorer.block(some, some), whole[np.ix_(some, some)])

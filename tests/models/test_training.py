@@ -47,14 +47,17 @@ def test_a_resumed_training_has_every_epochs_observation(first_observer, tmp_pat
     assert resumed.curve == whole.curve
 
 
-@pytest.mark.parametrize("damage", ["cut", "flipped", "empty"])
-def test_a_damaged_checkpoint_is_never_trusted(damage, tmp_path, caplog):
+@pytest.mark.parametrize("place", ["start", "first archive", "between", "second archive"])
+@pytest.mark.parametrize("damage", ["cut", "flipped"])
+def test_a_damaged_checkpoint_is_never_trusted(damage, place, tmp_path, caplog):
     checkpoint = Checkpoint(tmp_path / "state", "key", 0)
     trained("BPR", 2, checkpoint=checkpoint)
     content = bytearray(checkpoint.path.read_bytes())
-    content[len(content) // 2] ^= 1
-    size = {"cut": len(content) // 2, "flipped": len(content), "empty": 0}[damage]
-    checkpoint.path.write_bytes(content[:size])
+    end = 8 + int.from_bytes(content[:8])
+    places = {"first archive": end // 2, "between": end, "second archive": 3 * end // 2}
+    at = places.get(place, 0)
+    content[at] ^= 1
+    checkpoint.path.write_bytes(content[:at] if damage == "cut" else content)
     again = trained("BPR", 3, checkpoint=checkpoint)
     assert "cannot be read" in caplog.text
     np.testing.assert_array_equal(again.scorer(0, 70), trained("BPR", 3).scorer(0, 70))

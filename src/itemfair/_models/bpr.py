@@ -14,7 +14,7 @@ from itemfair._models.buffers import PANEL, panels_for, zeros
 from itemfair._models.dot import dot_scorer
 from itemfair._models.kernels import in_parallel
 from itemfair._models.network import Network
-from itemfair._models.pairwise import Comparison, move_embeddings
+from itemfair._models.pairwise import Comparison, move_embeddings, without_padding
 from itemfair._models.ranking import Scorer
 from itemfair._models.recbole_adapter import Batch
 from itemfair._models.recipe import Cost, Shape
@@ -29,7 +29,8 @@ class BPR(Network):
             self.table = zeros(
                 panels_for(model.embedding_size), model.n_users + model.n_items, PANEL
             )
-            move_embeddings(model, self.table)
+            self.row_of = np.arange(self.table.shape[1])
+            move_embeddings(model, self.table, self.row_of)
 
     def learn(
         self,
@@ -52,7 +53,9 @@ class BPR(Network):
             if following:
                 following.measure(panel)
 
-        comparisons = (Comparison(batch, self.model.n_users, self.table) for batch in batches)
+        comparisons = (
+            Comparison(batch, self.model.n_users, self.table, self.row_of) for batch in batches
+        )
         for settled, following in pairwise(chain([None], comparisons, [None])):
             if settled:
                 yield settled.settle()
@@ -62,7 +65,7 @@ class BPR(Network):
     def scorer(self) -> Scorer:
         model = self.model
         if self.use_kernels:
-            return dot_scorer(self.table, 1, model.n_users + 1)
+            return dot_scorer(self.table, *without_padding(self.row_of, model.n_users))
         return self.torch_dot_scorer(model.user_embedding.weight, model.item_embedding.weight)
 
 

@@ -9,7 +9,7 @@ import threading
 
 import numpy as np
 
-from itemfair._arrays import Floats
+from itemfair._arrays import Floats, Ints
 
 PANEL = 64
 LINE = 16  # the numbers in a cache line
@@ -43,7 +43,7 @@ def panels_for(columns: int) -> int:
     return -(-columns // PANEL)
 
 
-def fill_panels(panels: Floats, matrix: Floats) -> None:
+def fill_panels(panels: Floats, rows: Ints | slice, matrix: Floats) -> None:
     for at, panel in enumerate(panels):
         columns = matrix[:, at * PANEL : (at + 1) * PANEL]
-        panel[:, : columns.shape[1]] = columns
+        panel[rows, : columns.shape[1]] = columns

@@ -19,6 +19,7 @@ from itemfair._models.ranking import Scorer
 from itemfair._models.recbole_adapter import USER, Batch
 from itemfair._models.recipe import Cost, Shape
 from itemfair._models.rows import add_rows
+from itemfair._models.softmax import multinomial
 
 _CELLS_AT_ONCE = 8_000_000
 _USERS_A_TASK, _ITEMS_A_TASK, _FEWEST_USERS = 192, 384, 384
@@ -105,22 +106,15 @@ class MultiVAE(Network):
         n_users, n_items = len(hidden), len(weight)
         forth, back = pack(weight.T, "forth"), pack(weight, "back")
         step = max(_FEWEST_USERS, _CELLS_AT_ONCE // n_items // _FEWEST_USERS * _FEWEST_USERS)
-        slopes = scratch("slopes", min(step, n_users), roomy(n_items))[:, :n_items]
+        slopes = scratch("slopes", min(step, n_users), roomy(n_items))
         losses, of_hidden, of_bias = np.empty(n_users), np.empty_like(hidden), np.zeros_like(bias)
+        starts, liked = history.indptr.astype(np.int64), history.indices.astype(np.int64) + 1
 
-        @np.errstate(all="ignore")  # the caller reports a loss that is not finite
-        def of_users(first: int, stop: int, slope: Floats) -> None:
-            known = history[first:stop]
-            sizes = np.diff(known.indptr)
-            cells = np.repeat(np.arange(len(sizes)), sizes), known.indices + 1
-            multiply(hidden[first:stop], forth, slope)
-            slope += bias
-            slope -= slope.max(axis=1, keepdims=True)
-            liked = np.bincount(cells[0], slope[cells], len(sizes))
-            totals = np.exp(slope, out=slope).sum(axis=1)
-            losses[first:stop] = np.log(totals) * sizes - liked
-            slope *= (sizes / (totals * n_users)).astype(np.float32)[:, None]
-            slope[cells] -= 1 / n_users
+        def of_users(first: int, stop: int, rows: Floats) -> None:
+            slope = multiply(hidden[first:stop], forth, rows[:, :n_items])
+            multinomial(
+                rows, bias, starts[first : stop + 1], liked, 1 / n_users, losses[first:stop]
+            )
             multiply(slope, back, of_hidden[first:stop])
 
         def of_items(items: slice, block: Packed, add: bool) -> None:
@@ -152,11 +146,11 @@ class MultiVAE(Network):
         for start, stop in spans(n_users, self.batches.size):
             encoded = model.encoder[1:](self._encode(self._unit_rows(self.train[start:stop])))
             hidden = model.decoder[:-1](encoded[:, : model.lat_dim // 2])
-            fill_panels(table[:, start:stop], hidden.numpy())
-        fill_panels(table[:, n_users:], self.last.weight.detach().numpy()[1:])
+            fill_panels(table, slice(start, stop), hidden.numpy())
+        fill_panels(table, slice(n_users, None), self.last.weight.detach().numpy()[1:])
         bias = table[width // PANEL, :, width % PANEL]  # as one more column
         bias[:n_users], bias[n_users:] = 1, self.last.bias.detach().numpy()[1:]
-        return dot_scorer(table, 0, n_users)
+        return dot_scorer(table, np.arange(n_users), n_users + np.arange(n_items))
 
 
 def cost(values: Mapping[str, Any], shape: Shape, batch_size: int) -> Cost:

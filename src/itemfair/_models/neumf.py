@@ -49,11 +49,12 @@ class NeuMF(Network):
         masks.append(np.ones((size, self.linears[-1].out_features), bool))
         step = Step(self.model, self.linears, self.tables, ids, labels, masks)
         in_parallel(partial(step.run, part) for part in range(len(step.spans)))
+        rows, ones = np.arange(size), np.ones(size, np.float32)
 
         def scatter(which: int) -> None:
             gradient = self.tables[which].grad.numpy()
             gradient.fill(0)
-            add_rows(ids[which], np.arange(size), *step.of_rows(which), gradient)
+            add_rows(ids[which], rows, ones, step.of_tables[which], gradient)
 
         in_parallel(partial(scatter, which) for which in range(4))
         return step.finish()

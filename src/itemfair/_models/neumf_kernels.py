@@ -1,11 +1,14 @@
 """NeuMF's CPU kernels."""
 
+import math
+
 import numpy as np
 
 from itemfair._arrays import Bools, Floats, Ints
-from itemfair._models.kernels import kernel
+from itemfair._models.buffers import LINE
+from itemfair._models.kernels import helper, kernel
 from itemfair._models.products import STRIP, TILE, tile
-from itemfair._models.vectors import element, if_positive, load, multiply_add, store
+from itemfair._models.vectors import element, filled, if_positive, load, multiply_add, store, total
 
 
 @kernel
@@ -41,6 +44,56 @@ def activate_backward(hidden: Floats, slope: Floats, of_bias: Floats) -> None:
             value = slope[row, column] * np.float32(hidden[row, column] > 0)
             slope[row, column] = value
             of_bias[column] += value
+
+
+@helper
+def _dot(left: Floats, right: Floats) -> float:
+    whole, sums = len(left) - len(left) % LINE, filled(0, LINE)
+    for at in range(0, whole, LINE):
+        sums = multiply_add(load(left, at, LINE), load(right, at, LINE), sums)
+    result: float = total(sums)
+    for at in range(whole, len(left)):
+        result += element(left, at) * element(right, at)
+    return result
+
+
+@kernel
+def predict(
+    users: tuple[Floats, Ints, Floats],
+    items: tuple[Floats, Ints, Floats],
+    hidden: tuple[Floats, Floats],
+    last: tuple[Floats, Floats],
+    labels: Floats,
+    share: float,
+) -> float:
+    """The sum of the rows' losses, through the last layer. Each tuple ends with a gradient.
+
+    Those are of `share` times the loss. `last` has the factorisation's weights, then the
+    perceptron's, and then the bias.
+    """
+    (tastes, user, of_tastes), (traits, item, of_traits) = users, items
+    (outputs, of_outputs), (weights, of_weights) = hidden, last
+    width, loss, of_bias = tastes.shape[1], 0.0, 0.0
+    of_mlp, sums_of_mlp = weights[width:], of_weights[width:]
+    for row in range(len(labels)):
+        taste, trait, output = tastes[user[row]], traits[item[row]], outputs[row]
+        of_taste, of_trait, of_output = of_tastes[row], of_traits[row], of_outputs[row]
+        for at in range(width):
+            of_taste[at] = trait[at] * weights[at]
+        logit = np.float64(_dot(taste, of_taste) + _dot(output, of_mlp) + weights[-1])
+        odds = math.exp(-abs(logit))
+        loss += max(logit, 0) + math.log1p(odds) - labels[row] * logit
+        slope = np.float32(((odds if logit < 0 else 1) / (1 + odds) - labels[row]) * share)
+        for at in range(width):
+            of_taste[at] *= slope
+            of_trait[at] = taste[at] * weights[at] * slope
+            of_weights[at] += taste[at] * trait[at] * slope
+        for at in range(len(output)):
+            of_output[at] = of_mlp[at] * slope
+            sums_of_mlp[at] += output[at] * slope
+        of_bias += slope  # in double precision, because the slopes nearly cancel
+    of_weights[-1] = of_bias
+    return loss
 
 
 @kernel

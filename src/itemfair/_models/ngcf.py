@@ -16,7 +16,7 @@ from itemfair._models.kernels import in_parallel
 from itemfair._models.network import Network, survivors
 from itemfair._models.ngcf_graph import Edges, Graph
 from itemfair._models.ngcf_layer import Layer
-from itemfair._models.pairwise import Comparison, move_embeddings
+from itemfair._models.pairwise import Comparison, move_embeddings, without_padding
 from itemfair._models.ranking import Scorer
 from itemfair._models.recbole_adapter import Batch
 from itemfair._models.recipe import Cost, Shape
@@ -33,7 +33,8 @@ class NGCF(Network):
             (adjacency.values(), adjacency.indices().numpy()), adjacency.shape
         )
         self.graph = Graph(matrix, model.n_users)
-        self.surviving, self.transposed, self.from_batch = (self.graph.room() for _ in range(3))
+        scale = 1 / (1 - model.node_dropout)
+        self.surviving, self.transposed, self.from_batch = map(self.graph.room, [scale] * 3)
         self.everyone = np.ones(matrix.shape[0], bool)
 
         ends = list(accumulate(map(panels_for, model.hidden_size_list), initial=0))
@@ -43,7 +44,7 @@ class NGCF(Network):
             Layer(module, self.table, self.gradient, source, target)
             for module, (source, target) in zip(model.GNNlayers, pairwise(panels), strict=True)
         ]
-        move_embeddings(model, self.table[panels[0]])
+        move_embeddings(model, self.table[panels[0]], self.graph.row_of)
         model.table.grad = torch.from_numpy(self.gradient[panels[0]])
 
     def _spreading(
@@ -72,20 +73,16 @@ class NGCF(Network):
         if not self.use_kernels:
             return super().backward(batch, random)
         graph, dropout = self.graph, self.model.node_dropout
-        comparison = Comparison(batch, self.model.n_users, self.table)
+        comparison = Comparison(batch, self.model.n_users, self.table, graph.row_of)
         in_batch = np.zeros_like(self.everyone)
         in_batch[comparison.triples] = True
-        kept = survivors(random, (graph.size,), dropout)
-        in_parallel(
-            partial(graph.keep, numbers, kept, senders, 1 / (1 - dropout), out)
-            for numbers, senders, out in (
-                (graph.mirrored, self.everyone, self.transposed),
-                (graph.mirrored, in_batch, self.from_batch),
-                (graph.numbers, self.everyone, self.surviving),
-            )
-        )
+        keep = partial(graph.keep, survivors(random, (graph.size,), dropout))
+        directions = (graph.mirrored, self.transposed), (graph.numbers, self.surviving)
+        in_parallel(partial(keep, *direction) for direction in directions)
         self._forward(self.surviving, in_batch, random)
-        in_parallel(partial(comparison.measure, panel) for panel in range(len(self.table)))
+        measuring = [partial(comparison.measure, panel) for panel in range(len(self.table))]
+        narrowing = partial(graph.keep_from, in_batch, self.transposed, self.from_batch)
+        in_parallel([narrowing, *measuring])
         loss = comparison.settle(self.model.reg_weight)
         in_parallel(partial(comparison.gradient, *panel) for panel in enumerate(self.gradient))
         for layer in reversed(self.layers):
@@ -102,7 +99,7 @@ class NGCF(Network):
     def scorer(self) -> Scorer:
         if self.use_kernels:
             self._forward(self.graph.edges, self.everyone, None)
-            return dot_scorer(self.table, 1, self.model.n_users + 1)
+            return dot_scorer(self.table, *without_padding(self.graph.row_of, self.model.n_users))
         # RecBole leaves message dropout on when it ranks.
         self.model.eval()
         dropout, self.model.message_dropout = self.model.message_dropout, 0.0

@@ -1,8 +1,8 @@
 """One layer of NGCF. A block of nodes goes through all of it while it is in the cache."""
 
-import math
 from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,9 @@ from itemfair._models.buffers import PANEL, roomy, scratch, zeros
 from itemfair._models.kernels import in_parallel, spans
 from itemfair._models.products import multiply, pack
 
-_PARTS = 8  # each sums a gradient of its own, and so can have a thread
+# Each part of the nodes sums a gradient of its own, and so can have a thread. The last parts are
+# small, so that the threads finish together.
+_SHARES = (3, 3, 3, 3, 3, 3, 2, 2, 1, 1)
 _FEWEST_NODES, _CELLS_AT_ONCE = 192, 60_000
 
 
@@ -30,7 +32,7 @@ class Layer:
         self.messages = zeros(*self.own.shape)
         self.inputs, self.outputs = 2 * PANEL * len(self.own), PANEL * len(self.out)
         self._weight = zeros(self.inputs + 1, self.outputs)
-        self._of_weight = zeros(_PARTS, self.inputs + 1, roomy(self.outputs))[..., : self.outputs]
+        self._of_weight = zeros(len(_SHARES), self.inputs + 1, roomy(self.outputs))
         self._inverse_norms = zeros(table.shape[1])
         self.mask_shape = (table.shape[1], module.linear.out_features)
 
@@ -43,10 +45,14 @@ class Layer:
         for linear, half in zip(self.linears, np.split(stacked[:-1], 2), strict=True):
             yield linear, half[: linear.in_features, : linear.out_features].T
 
-    def _parts(self, nodes: Ints) -> list[list[Ints]]:
+    def _blocks(self, nodes: Ints) -> list[Ints]:
         step = max(_FEWEST_NODES, _CELLS_AT_ONCE // self.inputs)
-        parts = np.array_split(nodes, min(_PARTS, math.ceil(len(nodes) / step)))
-        return [[part[start:stop] for start, stop in spans(len(part), step)] for part in parts]
+        return [nodes[start:stop] for start, stop in spans(len(nodes), step)]
+
+    def _parts(self, nodes: Ints) -> list[list[Ints]]:
+        blocks = self._blocks(nodes)
+        ends = np.unique(np.cumsum([0, *_SHARES]) * len(blocks) // sum(_SHARES))
+        return [blocks[start:stop] for start, stop in pairwise(ends)]
 
     def _mixed(self, nodes: Ints) -> Floats:
         mixed = scratch("mixed", len(nodes), roomy(self.inputs + 1))
@@ -63,19 +69,19 @@ class Layer:
     def forward(self, nodes: Ints) -> None:
         """From `own` and `messages` to `out`."""
 
-        def run(blocks: list[Ints]) -> None:
-            for block in blocks:
-                hidden = scratch("hidden", len(block), roomy(self.outputs))
-                mixed = self._mixed(block)[:, : self.inputs + 1]
-                multiply(mixed, self._forth, hidden[:, : self.outputs])
-                kernels.activate(hidden, self._kept, block, self.out, self._inverse_norms)
+        def run(block: Ints) -> None:
+            hidden = scratch("hidden", len(block), roomy(self.outputs))
+            multiply(
+                self._mixed(block)[:, : self.inputs + 1], self._forth, hidden[:, : self.outputs]
+            )
+            kernels.activate(hidden, self._kept, block, self.out, self._inverse_norms)
 
-        in_parallel(partial(run, blocks) for blocks in self._parts(nodes))
+        in_parallel(partial(run, block) for block in self._blocks(nodes))
 
     def backward(self, nodes: Ints) -> None:
         """From `of_out` to `of_own` and each part's sums. `messages` become their own gradient."""
         parts = self._parts(nodes)
-        self._sums = self._of_weight[: len(parts)]
+        self._sums = self._of_weight[: len(parts), :, : self.outputs]
 
         def run(blocks: list[Ints], of_weight: Floats) -> None:
             for at, block in enumerate(blocks):

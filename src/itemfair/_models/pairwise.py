@@ -1,4 +1,7 @@
-"""The BPR loss and its gradient, for users and items that share one table of panels."""
+"""The BPR loss and its gradient, for users and items that share one table of panels.
+
+`row_of` gives the table's row for each of RecBole's users, and then for each of its items.
+"""
 
 from typing import Any
 
@@ -6,29 +9,37 @@ import numpy as np
 import torch
 from scipy.special import expit
 
-from itemfair._arrays import Floats, Ints
+from itemfair._arrays import Floats, Ints, sorting
 from itemfair._models.buffers import LINE, PANEL, fill_panels
 from itemfair._models.kernels import helper, kernel
 from itemfair._models.recbole_adapter import ITEM, NEGATIVE, USER, Batch
-from itemfair._models.vectors import element, filled, load, multiply_add, prefetch, store, total
+from itemfair._models.rows import prefetch_row
+from itemfair._models.vectors import element, filled, load, multiply_add, store, total
 
 _GUARD = 1e-10  # RecBole adds this before it takes the logarithm
 _AHEAD = 8  # triples, about as long as a fetch from memory takes
 
 
-def move_embeddings(model: Any, panels: Floats) -> None:
-    """Replace a model's two embedding tables by `model.table`, the users' rows first."""
-    fill_panels(panels[:, : model.n_users], model.user_embedding.weight.detach().numpy())
-    fill_panels(panels[:, model.n_users :], model.item_embedding.weight.detach().numpy())
+def move_embeddings(model: Any, panels: Floats, row_of: Ints) -> None:
+    """Replace a model's two embedding tables by `model.table`."""
+    sides = model.user_embedding, model.item_embedding
+    for side, rows in zip(sides, np.split(row_of, [model.n_users]), strict=True):
+        fill_panels(panels, rows, side.weight.detach().numpy())
     del model.user_embedding, model.item_embedding
     model.table = torch.nn.Parameter(torch.from_numpy(panels))
 
 
-def triples_of(batch: Batch, n_users: int) -> Ints:
+def without_padding(row_of: Ints, n_users: int) -> tuple[Ints, Ints]:
+    """The rows of the real users, and of the real items."""
+    return row_of[1:n_users], row_of[n_users + 1 :]
+
+
+def _triples(batch: Batch, n_users: int, row_of: Ints) -> Ints:
     """Rows of (user, liked, other). In user order, each user's row is fetched from memory once."""
-    triples = np.stack([batch[name].numpy() for name in (USER, ITEM, NEGATIVE)], axis=1)
-    triples[:, 1:] += n_users
-    return triples.take(np.argsort(triples[:, 0], kind="stable"), axis=0)
+    ids = np.stack([batch[name].numpy() for name in (USER, ITEM, NEGATIVE)], axis=1)
+    ids[:, 1:] += n_users
+    triples: Ints = row_of[ids]
+    return triples.take(sorting(triples[:, 0], len(row_of)), axis=0)
 
 
 @helper
@@ -39,11 +50,9 @@ def _starts(triples: Ints, at: int) -> tuple[int, int, int]:
 
 @helper
 def _fetch_ahead(panel: Floats, triples: Ints, at: int) -> None:
-    user, liked, other = _starts(triples, min(at + _AHEAD, len(triples) - 1))
-    for column in range(0, PANEL, LINE):
-        prefetch(panel, user + column)
-        prefetch(panel, liked + column)
-        prefetch(panel, other + column)
+    ahead = 3 * min(at + _AHEAD, len(triples) - 1)
+    for role in range(3):
+        prefetch_row(panel, element(triples, ahead + role))
 
 
 @kernel
@@ -83,8 +92,8 @@ def add_gradient(panel: Floats, triples: Ints, slopes: Floats, shrink: Floats, o
 class Comparison:
     """One batch's loss. Every panel is measured, then it is settled, then each has a gradient."""
 
-    def __init__(self, batch: Batch, n_users: int, table: Floats) -> None:
-        self.triples, self.table = triples_of(batch, n_users), table
+    def __init__(self, batch: Batch, n_users: int, table: Floats, row_of: Ints) -> None:
+        self.triples, self.table = _triples(batch, n_users, row_of), table
         self._margins = np.empty((len(table), len(self.triples)), np.float32)
         self._squares = np.empty((len(table), 3), np.float32)
 

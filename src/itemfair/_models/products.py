@@ -4,6 +4,7 @@ A BLAS packs both factors at every call, runs threads of its own, and rounds a c
 in the matrix. Here the right factor is packed once, and a cell depends on its row and column alone.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -120,10 +121,10 @@ def _multiply(
     n_rows: int,
     n_columns: int,
     add: bool,
+    chunk: int,
     spare: Floats,
 ) -> None:
     depth, is_transposed = right.shape[1], row_step == 1 and step > 1
-    chunk = -(-depth // -(-depth // _DEPTH))
     for inner in range(0, depth, chunk):
         adding, size = add or inner > 0, min(chunk, depth - inner)
         share = (size * STRIP * TILE // _ROWS // LINE + 1) * LINE
@@ -150,13 +151,17 @@ def _multiply(
                         a, b, c, d, e = b, c, d, e, f
 
 
-def multiply(left: Floats, right: Packed, out: Floats, add: bool = False) -> Floats:
-    """out = left @ right, or out += that, on the calling thread."""
+def multiply(left: Floats, right: Packed, out: Floats, add: bool = False, chunk: int = 0) -> Floats:
+    """out = left @ right, or out += that, on the calling thread.
+
+    A cell's terms are summed a `chunk` at a time, of at most _DEPTH. By default, in even chunks.
+    """
     if left.shape[1] != right.strips.shape[1] or out.shape != (len(left), right.columns):
         raise ValueError(f"{left.shape} times {right.columns} columns does not give {out.shape}")
     first, out_step, column_step = _located(out)
     if column_step != 1 and right.columns > 1:
         raise ValueError("The rows of a product must be contiguous")
-    spare = scratch("left", _ROWS * _DEPTH)
-    _multiply(*_located(left), right.strips, first, out_step, len(left), right.columns, add, spare)
+    depth, spare = left.shape[1], scratch("left", _ROWS * _DEPTH)
+    chunk = chunk or math.ceil(depth / math.ceil(depth / _DEPTH))
+    _multiply(*_located(left), right.strips, first, out_step, *out.shape, add, chunk, spare)
     return out

@@ -1,9 +1,15 @@
-"""Products with a sparse matrix that is given as a list of entries."""
+"""Fetching a table's rows, and adding them up as a list of entries says."""
 
 from itemfair._arrays import Floats, Ints
-from itemfair._models.buffers import LINE
-from itemfair._models.kernels import kernel
-from itemfair._models.vectors import element, load, multiply_add, store
+from itemfair._models.buffers import LINE, PANEL
+from itemfair._models.kernels import helper, kernel
+from itemfair._models.vectors import element, load, multiply_add, prefetch, store
+
+
+@helper
+def prefetch_row(panel: Floats, row: int) -> None:
+    for column in range(0, PANEL, LINE):
+        prefetch(panel, row * PANEL + column)
 
 
 @kernel

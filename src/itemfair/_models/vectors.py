@@ -161,6 +161,19 @@ def if_positive(_: Any, vector: Any, then: Any, otherwise: Any) -> Any:
 
 
 @_instruction
+def as_exponent(_: Any, vector: Any) -> Any:
+    """The numbers whose exponent fields are each lane's lowest eight bits, below a clear ninth."""
+
+    def emit(code: _Code) -> Any:
+        whole = ir.VectorType(_INT, vector.lanes)
+        bits = code.builder.bitcast(code.values[0], whole)
+        shifted = code.builder.shl(bits, whole([23] * vector.lanes))
+        return code.builder.bitcast(shifted, code.values[0].type)
+
+    return _emitting(vector(vector), emit)
+
+
+@_instruction
 def total(_: Any, vector: Any) -> Any:
     """The sum of the lanes, half onto half."""
 
