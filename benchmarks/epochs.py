@@ -5,6 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
+from unittest.mock import patch
 
 import torch
 from generated import held_out, skewed, write_split
@@ -51,10 +52,18 @@ def _share_scored(scorer: Any, train: sparse.csr_array, valid: sparse.csr_array)
     return sum(cells) / (train.shape[0] * train.shape[1])
 
 
+def _warm_up(network: Any) -> None:
+    """A step that takes the memory, which a training does once and not in every epoch."""
+    batch = next(network.batches.epoch(reseed(2020, 0)))
+    with patch.object(network.batches, "epoch", return_value=[batch]):
+        network.train_epoch(1, reseed(2020, 0))
+
+
 def _epoch(
     model: str, dataset: str, train: sparse.csr_array, folder: Path, hit_rate: float, repeats: int
 ) -> dict[str, float]:
     network, numbers = _network(model, dataset, train), iter(range(1, repeats + 1))
+    _warm_up(network)
     training = timed(lambda: network.train_epoch(1, reseed(2020, next(numbers))), repeats)
     best = [tensor.clone() for tensor in network.model.state_dict().values()]  # as a job holds
     found, path = {}, folder / f"{model}.npz"
