@@ -135,8 +135,6 @@ def test_loss_and_gradients_are_recboles(algorithm, sizes, monkeypatch):
         for (name, parameter), moment in zip(ours.model.named_parameters(), adam.first, strict=True)
     }
     assert bool(masks) == (algorithm != "BPR")
-    if algorithm == "NGCF":
-        masks[1:] = [mask[ours.graph.row_of] for mask in masks[1:]]
     replay_dropout(monkeypatch, stock, masks, batch, train)
     assert loss == pytest.approx(stock.backward(batch, reseed(7, 3)), rel=1e-5) and not masks
     theirs = dict(stock.model.named_parameters())

@@ -61,7 +61,8 @@ class NGCF(Network):
 
         def draw(layer: Layer) -> None:
             shape, dropout = layer.mask_shape, self.model.message_dropout
-            layer.keep(survivors(random, shape, dropout) if random else np.ones(shape, bool))
+            kept = survivors(random, shape, dropout) if random else np.ones(shape, bool)
+            layer.keep(kept.take(self.graph.node_of, axis=0))
 
         for layer in self.layers:
             receivers = wanted if layer is self.layers[-1] else self.everyone

@@ -76,15 +76,15 @@ def _blocks(node: Ints, place: Ints) -> Ints:
 class Graph:
     """Edges in runs: a run leads to one node, from neighbours that are in the cache together.
 
-    Users, and then items, are numbered with the busiest first, which gathers the edges in a corner.
-    `row_of` gives those numbers. An edge's weight is the product of its two nodes' weights.
+    Users, and then items, get their rows with the busiest first, which gathers the edges in a
+    corner. `row_of` and `node_of` translate. An edge's weight is the product of its nodes' weights.
     """
 
     def __init__(self, matrix: sparse.csr_array, n_users: int) -> None:
         n_nodes, self.size, degrees = matrix.shape[0], matrix.nnz, np.diff(matrix.indptr)
-        busiest = np.lexsort((-degrees, np.arange(n_nodes) >= n_users))
-        self.row_of = np.argsort(busiest)
-        self._weights = ((degrees[busiest] + _GUARD) ** -0.5).astype(np.float32)
+        self.node_of = np.lexsort((-degrees, np.arange(n_nodes) >= n_users))
+        self.row_of = np.argsort(self.node_of)
+        self._weights = ((degrees[self.node_of] + _GUARD) ** -0.5).astype(np.float32)
         node, neighbours = np.repeat(self.row_of, degrees), self.row_of[matrix.indices]
         self._is_dense = self.size / n_nodes**2 * _PARTS * _SMALL_BLOCK >= _SHORTEST_RUN
         runs = node
