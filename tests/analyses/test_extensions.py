@@ -13,6 +13,7 @@ from itemfair._analyses.significance.compute import randomisation_test
 from itemfair._measures.fairness import Parameters
 from itemfair._measures.lists import Lists
 from itemfair._measures.relevance import Relevant
+from itemfair._measures.table import FAIRNESS
 
 
 def random_run(random, users, n, lengths=(3, 4)):
@@ -139,3 +140,11 @@ def test_the_area_over_a_lorenz_curve_is_half_of_gini():
     curve = itemfair.lorenz(run, n_items=40)
     area = np.trapezoid(curve["exposure_share"], curve["item_share"])
     assert 1 - 2 * area == close(scores(run, n_items=40)["Gini_ori"])
+
+
+def test_a_swap_that_leaves_a_run_no_user_counts_for_nothing():
+    runs = tuple(
+        Lists.from_matrix(np.array(x), 3) for x in ([[1, 2], [-1, -1]], [[-1, -1], [1, -1]])
+    )
+    p = dict(zip(FAIRNESS, randomisation_test(runs, None, 2, Parameters(), 9, 0), strict=True))
+    assert p["QF_ori"] == p["Gini_ori"] == 1  # not 2 of 4

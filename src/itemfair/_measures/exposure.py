@@ -10,17 +10,16 @@ from itemfair._measures.lists import Lists
 
 @dataclass(frozen=True)
 class Exposure:
-    """All that the fairness measures need. Items past the arrays' end have no exposure.
+    """All that the original fairness measures need. Items past the arrays' end have no exposure.
 
-    It can hold many runs of the same depth and number of users, with a row of each array for each.
+    It can hold many runs, with a row or an entry for each.
     """
 
     counts: Ints
     dcg: Floats
     rbp: Floats  # summed over users, after each user's mean over rounds
     individual_disparity: float | Floats  # II-D before it is divided by mn
-    depth: tuple[int, ...]
-    n_users: int
+    n_users: int | Ints
     n_items: int
 
 
@@ -73,7 +72,6 @@ def measure_exposure(lists: Lists, gamma: float) -> Exposure:
         dcg=np.bincount(item, times * dcg_weights(k)[position]).astype(float, copy=False),
         rbp=rbp.astype(float, copy=False),
         individual_disparity=float(np.sort(user_disparity(lists, gamma)).sum()),
-        depth=lists.depth,
         n_users=int(np.count_nonzero(lists.rounds)),
         n_items=lists.n_items,
     )

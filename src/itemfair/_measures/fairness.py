@@ -9,10 +9,10 @@ import numpy as np
 from itemfair._arrays import Floats, Ints
 from itemfair._errors import InputError
 from itemfair._measures import formulas
-from itemfair._measures.ends import OF_COUNTS, correct
+from itemfair._measures.ends import OF_COUNTS, Depth, correct
 from itemfair._measures.exposure import Exposure
 from itemfair._measures.formulas import Score
-from itemfair._measures.table import FAIRNESS
+from itemfair._measures.table import CORRECTED, FAIRNESS
 
 EVERY_PAIR = 2.0  # no cosine distance is larger
 
@@ -51,30 +51,37 @@ def _vocd_of_similar(counts: Ints, directions: Floats, parameters: Parameters) -
     return formulas.vocd_of_similar(ascending, directions[shown], parameters.alpha, parameters.beta)
 
 
-def fairness_scores(exposure: Exposure, parameters: Parameters) -> dict[str, Score]:
-    if not exposure.depth:
-        return dict.fromkeys(FAIRNESS, math.nan)
-    n, m = exposure.n_items, exposure.n_users
+def original_scores(exposure: Exposure, parameters: Parameters) -> dict[str, Score]:
+    """Those that do not depend on the lists' lengths. `Ent` is over the recommended items."""
+    n, m = exposure.n_items, np.asarray(exposure.n_users)
     tally = formulas.Tally.of(exposure.counts)
     shown = tally.sum_of(1)
     last = np.s_[..., -int(shown.max()) :]
-    originals = {label: formula(tally, n) for label, formula in OF_COUNTS.items()}
-    originals["Gini-w"] = formulas.gini(np.sort(exposure.dcg)[last], n)
-
-    scores = {}
-    for label, value in originals.items():
-        scores[f"{label}_ori"] = value
-        scores[f"{label}_our"] = correct(label, value, exposure.depth, n)
+    scores = {label: formula(tally, n) for label, formula in OF_COUNTS.items()}
+    scores["Gini-w"] = formulas.gini(np.sort(exposure.dcg)[last], n)
     # The original entropy takes the logarithm of every item's share, even a share of 0.
-    scores["Ent_ori"] = np.where(shown == n, parameters.in_log_base(originals["Ent"], n), np.nan)
+    scores["Ent_ori"] = np.where(shown == n, parameters.in_log_base(scores["Ent"], n), np.nan)
     if parameters.directions is None or parameters.alpha == EVERY_PAIR:
-        scores["VoCD_ori"] = formulas.vocd(tally, parameters.beta)
+        scores["VoCD"] = formulas.vocd(tally, parameters.beta)
     else:
-        scores["VoCD_ori"] = np.apply_along_axis(
+        scores["VoCD"] = np.apply_along_axis(
             _vocd_of_similar, -1, exposure.counts, parameters.directions, parameters
         )
-    scores["II-D_ori"] = exposure.individual_disparity / (m * n)
+    scores["II-D"] = exposure.individual_disparity / (m * float(n))
     # Sorted, so that renaming items changes no digit. Many runs are only compared, up to rounding.
     rbp = np.sort(exposure.rbp)[last] if exposure.rbp.ndim == 1 else exposure.rbp
-    scores["AI-D_ori"] = formulas.variance(rbp / m, n)
-    return {name: formulas.plain(scores[name]) for name in FAIRNESS}
+    scores["AI-D"] = formulas.variance(rbp / m[..., None], n)
+    return scores
+
+
+def with_corrections(originals: dict[str, Score], depth: Depth, n: int) -> dict[str, Score]:
+    scores = {f"{label}_ori": value for label, value in originals.items()} | originals
+    scores |= {f"{label}_our": correct(label, originals[label], depth, n) for label in CORRECTED}
+    return {name: scores[name] for name in FAIRNESS}
+
+
+def fairness_scores(exposure: Exposure, depth: Depth, parameters: Parameters) -> dict[str, float]:
+    if not depth:
+        return dict.fromkeys(FAIRNESS, math.nan)
+    scores = with_corrections(original_scores(exposure, parameters), depth, exposure.n_items)
+    return {name: float(value) for name, value in scores.items()}

@@ -45,7 +45,7 @@ class Tally:
         return np.asarray((self.items * values).sum(-1))
 
 
-def plain(score: Any) -> Score:
+def _plain(score: Any) -> Score:
     return score if np.ndim(score) else float(score)
 
 
@@ -55,12 +55,12 @@ def jain(tally: Tally, n: int) -> Score:
     >>> jain(Tally.of(np.array([2, 2, 2])), 5)
     0.6
     """
-    return plain(tally.sum_of(tally.counts) ** 2 / (n * tally.sum_of(tally.counts**2)))
+    return _plain(tally.sum_of(tally.counts) ** 2 / (n * tally.sum_of(tally.counts**2)))
 
 
 def qf(tally: Tally, n: int) -> Score:
     """The share of items that are recommended at all: |R| / n."""
-    return plain(tally.sum_of(1) / n)
+    return _plain(tally.sum_of(1) / n)
 
 
 def entropy(tally: Tally, n: int) -> Score:
@@ -70,20 +70,20 @@ def entropy(tally: Tally, n: int) -> Score:
     """
     size, total = tally.sum_of(1), tally.sum_of(tally.counts)
     over_mean = tally.counts * size[..., None] / total[..., None]
-    return plain(_log(size) - tally.sum_of(tally.counts * np.log(over_mean)) / total)
+    return _plain(_log(size) - tally.sum_of(tally.counts * np.log(over_mean)) / total)
 
 
 def fsat(tally: Tally, n: int) -> Score:
     """The share of items recommended at least floor(S / n) times."""
     share = tally.sum_of(tally.counts) // n
-    return plain(np.where(share, tally.sum_of(tally.counts >= share[..., None]) / n, 1))
+    return _plain(np.where(share, tally.sum_of(tally.counts >= share[..., None]) / n, 1))
 
 
 def _gini(levels: Floats, above: Floats, total: Floats, n: int) -> Score:
     """From the gaps between levels of exposure, and the items above each, so no terms cancel."""
     gaps = np.diff(levels, prepend=0) * above
     gaps *= n - above
-    return plain(gaps.sum(-1) / (n * total))
+    return _plain(gaps.sum(-1) / (n * total))
 
 
 def gini(exposure: Floats, n: int) -> Score:
@@ -106,7 +106,7 @@ def variance(exposure: Floats, n: int) -> Score:
     squares = np.square(exposure - mean[..., None]).sum(-1) + left_out * mean**2
     if not left_out:  # the mean of equal values can be off in its last digit
         squares = np.where(np.ptp(exposure, axis=-1), squares, 0)
-    return plain(squares / n)
+    return _plain(squares / n)
 
 
 def vocd(tally: Tally, beta: float) -> Score:
@@ -122,7 +122,7 @@ def vocd(tally: Tally, beta: float) -> Score:
         for amounts in (tally.items, tally.items * tally.counts)
     )
     violation = tally.sum_of((violators * allowed - their_total) / tally.counts)
-    return plain(violation / np.where(size > 1, size * (size - 1) / 2, np.nan))
+    return _plain(violation / np.where(size > 1, size * (size - 1) / 2, np.nan))
 
 
 def vocd_of_similar(counts: Floats, directions: Floats, alpha: float, beta: float) -> float:

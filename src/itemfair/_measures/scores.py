@@ -12,4 +12,5 @@ def all_scores(
     """The 21 scores at cut-off k, or the 15 fairness scores without relevant items."""
     lists = lists.top(k)
     scores = {} if relevant is None else relevance_scores(lists, relevant, k)
-    return scores | fairness_scores(measure_exposure(lists, parameters.gamma), parameters)
+    exposure = measure_exposure(lists, parameters.gamma)
+    return scores | fairness_scores(exposure, lists.depth, parameters)

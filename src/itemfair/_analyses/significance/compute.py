@@ -10,9 +10,9 @@ import pandas as pd
 from scipy import sparse
 
 from itemfair._analyses.inputs import Measures, Runs, Scoring, Split, Tables
-from itemfair._arrays import Bools, Floats
+from itemfair._arrays import Bools, Floats, Ints
 from itemfair._measures.exposure import Exposure, dcg_weights, slot_rbp, user_disparity
-from itemfair._measures.fairness import Parameters, fairness_scores
+from itemfair._measures.fairness import Parameters, original_scores, with_corrections
 from itemfair._measures.lists import Lists
 from itemfair._measures.multiple_tests import adjust
 from itemfair._measures.relevance import Relevant, relevance_by_user
@@ -71,18 +71,26 @@ class _Ledger:
     def scores(self, totals: Floats) -> Floats:
         """A row of scores for each row of totals."""
         counts, dcg, rbp, rest = np.hsplit(totals, self.span * np.arange(1, 4))
-        lengths, disparity, relevance = np.hsplit(rest, [self.longest + 1, self.longest + 2])
-        fairness = np.empty((len(totals), len(FAIRNESS)))
-        groups = defaultdict(list)  # full lists make one group
-        for row, shape in enumerate(lengths.astype(int).tolist()):
-            groups[tuple(shape)].append(row)
-        for (*depth, users), members in groups.items():
-            rows = members if len(groups) > 1 else slice(None)
-            arrays = (counts[rows].astype(np.int64), dcg[rows], rbp[rows], disparity[rows, 0])
-            exposure = Exposure(*arrays, tuple(filter(None, depth)), users, self.n_items)
-            for column, values in enumerate(fairness_scores(exposure, self.parameters).values()):
-                fairness[rows, column] = values
-        return np.hstack([relevance, fairness])
+        depths, (users, disparity, *relevance) = rest[:, : self.longest], rest[:, self.longest :].T
+        fairness, rows = np.full((len(FAIRNESS), len(totals)), np.nan), np.flatnonzero(users)
+        if len(rows):  # a swap can leave a run no user
+            some = rows if len(rows) < len(totals) else slice(None)
+            parts = (counts[some].astype(np.int64), dcg[some], rbp[some], disparity[some])
+            exposure = Exposure(*parts, users[some], self.n_items)
+            fairness[:, some] = self._fairness(exposure, depths[some].astype(int))
+        return np.vstack([*relevance, fairness]).T
+
+    def _fairness(self, exposure: Exposure, depths: Ints) -> Floats:
+        originals = original_scores(exposure, self.parameters)
+        scores, groups = np.empty((len(FAIRNESS), len(depths))), defaultdict(list)
+        for row, depth in enumerate(depths.tolist()):  # full lists make one group
+            groups[tuple(filter(None, depth))].append(row)
+        for depth, members in groups.items():
+            rows = np.array(members)
+            theirs = {label: values[rows] for label, values in originals.items()}
+            for at, values in enumerate(with_corrections(theirs, depth, self.n_items).values()):
+                scores[at, rows] = values
+        return scores
 
 
 def _swaps(n_users: int, permutations: int, seed: int, block: int) -> Iterator[Bools]:
