@@ -73,4 +73,4 @@ def cost(values: Mapping[str, Any], shape: Shape, batch_size: int) -> Cost:
     nodes, width = shape.users + shape.items, values["embedding_size"]
     step = 1e-9 * (nodes + 1.3 * batch_size) * width + 1e-3
     seconds = shape.steps(batch_size) * step + 2 * shape.validated * width / 60e9
-    return Cost(seconds, 20 * nodes * width)
+    return Cost(seconds, 17 * nodes * width)

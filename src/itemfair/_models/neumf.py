@@ -117,7 +117,7 @@ def cost(values: Mapping[str, Any], shape: Shape, batch_size: int) -> Cost:
     widths = [2 * values["mlp_embedding_size"], *values["mlp_hidden_size"], 1]
     layers = [a * b for a, b in pairwise(widths)]
     weights = (shape.users + shape.items) * (widths[0] // 2 + values["mf_embedding_size"])
-    step = batch_size * (6 * sum(layers) / 70e9 + 2e-6) + 1.2e-9 * weights
+    step = batch_size * (6 * sum(layers) / 70e9 + 1.5e-6) + 1.2e-9 * weights
     score = 2 * sum(layers[1:]) / 60e9 + 1e-8
     seconds = shape.steps(max(batch_size // 2, 1)) * step + shape.validated * score
     return Cost(seconds, 30 * weights + 20 * batch_size * sum(widths))

@@ -91,7 +91,7 @@ def predict(
         for at in range(len(output)):
             of_output[at] = of_mlp[at] * slope
             sums_of_mlp[at] += output[at] * slope
-        of_bias += slope  # in double precision, because the slopes nearly cancel
+        of_bias += np.float64(slope)  # in double precision, because the slopes nearly cancel
     of_weights[-1] = of_bias
     return loss
 

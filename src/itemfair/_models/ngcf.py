@@ -112,7 +112,7 @@ class NGCF(Network):
 def cost(values: Mapping[str, Any], shape: Shape, batch_size: int) -> Cost:
     nodes, edges = shape.users + shape.items, 1.6 * shape.rows
     widths = [values["embedding_size"], *values["hidden_size_list"]]
-    products = 10 * nodes * sum(a * b for a, b in pairwise(widths)) / 62e9
-    step = products + 4 * edges * sum(widths[:-1]) / 25e9 + 5e-3
+    products = 10 * nodes * sum(a * b for a, b in pairwise(widths)) / 68e9
+    step = products + 4 * edges * sum(widths[:-1]) / 32e9 + 5e-3
     seconds = shape.steps(batch_size) * step + 2 * shape.validated * sum(widths) / 60e9
     return Cost(seconds, 20 * nodes * sum(widths))

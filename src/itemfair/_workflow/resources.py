@@ -109,7 +109,7 @@ class Needs:
     def permutation_runtime(self, wildcards: Any, attempt: int) -> int:
         shape, runs = self.shape(wildcards.dataset), len(self.study.models[wildcards.dataset])
         tests = math.comb(runs, 2) * self.study.config["permutations"]
-        seconds = tests * (3e-4 + 1e-7 * (shape.users + shape.items))
+        seconds = tests * (3e-4 + 5e-8 * (shape.users + shape.items))
         return _doubled(10 + _SAFETY * seconds / 60, attempt)
 
     def flow_runtime(self, flows: Callable[[Any], int]) -> Callable[[Any, int], int]:
