@@ -12,8 +12,9 @@ from support import ROOT, TABLES, close, published, scores
 from itemfair._analyses import registry
 from itemfair._analyses.correlation.compute import exact_p
 from itemfair._analyses.extremes.compute import Extremes, most_fair, most_unfair
-from itemfair._analyses.inputs import Measures
+from itemfair._analyses.inputs import AtK, Embeddings, Measures
 from itemfair._analyses.insertion.compute import Insertion
+from itemfair._analyses.limits import compute as limits
 from itemfair._analyses.windows.compute import Windows
 from itemfair._datasets.stored import Split, StoredRun, write_run
 from itemfair._measures.table import RELEVANCE
@@ -204,3 +205,13 @@ def test_the_audit_says_which_published_scores_lie_inside_the_seeds_range():
     ]
     words = show.finding(results, "lastfm")
     assert "19 of 20 for BPR" in words and "For NGCF, one seed cannot decide" in words
+
+
+def test_a_note_from_reading_the_embeddings_is_kept(write):
+    path = write("vectors.csv", "item,title,x,y\na,Alien,1,0\nb,Brazil,0,1\nc,Casino,1,1\n")
+    parts = dict.fromkeys(("train", "valid", "test"), (np.array([0, 1]), np.array([0, 1])))
+    split = Split(pa.array(["u", "v"]), pa.array(["a", "b", "c"]), parts)
+    measures = Measures(alpha=1, embeddings=Embeddings(str(path), None, None))
+    (note,) = limits.compute(AtK(2, measures), split)["notes"]["note"]
+    assert "'title' holds text" in note
+    assert limits.compute(AtK(2, Measures()), split)["notes"].empty

@@ -54,11 +54,13 @@ class Scoring:
         self.parameters = Parameters(
             gamma=given.gamma, alpha=given.alpha, beta=given.beta, log_base=given.log_base
         )
+        self.notes: list[str] = []  # from reading the embeddings
         if source := given.embeddings:
             path, items = Path(source.path).expanduser(), Vocabulary(split.items)
             table = read_table(path, "", EMBEDDINGS, Reading(header=source.header))
             directions = read_directions(table, items, np.arange(len(items)))
             self.parameters = replace(self.parameters, directions=directions)
+            self.notes = table.notes
 
     def scored_lists(self, path: Path) -> tuple[Lists, Floats]:
         run, owner = read_run(path, self.split), np.arange(len(self.split.users))

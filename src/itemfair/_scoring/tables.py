@@ -6,12 +6,12 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from itemfair._analyses.ties.compute import shuffle_ties, tie_shares, tie_table, tie_warning
+from itemfair._analyses.ties.compute import tie_shares, tie_table, tie_warning
 from itemfair._errors import InputError, counted
 from itemfair._measures.caveats import caveats
 from itemfair._measures.exposure import lorenz_curve, measure_exposure
 from itemfair._measures.joint import JointScores, joint_scores
-from itemfair._measures.lists import Lists
+from itemfair._measures.lists import Lists, shuffle_ties
 from itemfair._measures.ranges import scaled_scores
 from itemfair._measures.relevance import Relevant, relevance_by_user
 from itemfair._measures.scores import all_scores

@@ -53,14 +53,20 @@ class Grid:
     points: list[dict[str, Any]]
 
 
-def entry_for(recipe: Recipe, split: Split) -> Entry:
-    # The code is digested anew, because it may have been edited since the jobs were planned.
-    current = replace(recipe, code=model_digest(recipe.algorithm))
-    facts = [asdict(current), _TIE_SEEDS, len(split.users), len(split.items)]
-    key = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
-    for matrix in (split.matrix("train"), split.matrix("valid")):
-        key.update(np.concatenate([matrix.indptr, matrix.indices]).astype("<i8").tobytes())
-    return Entry(key.hexdigest()[:32])
+def _entries(recipes: list[Recipe], split: Split) -> list[Entry]:
+    matrices = split.matrix("train"), split.matrix("valid")
+    data = np.concatenate(
+        [x for each in matrices for x in (each.indptr, each.indices)], dtype="<i8"
+    )
+    entries = []
+    for recipe in recipes:
+        # The code is digested anew, because it may have been edited since the jobs were planned.
+        current = replace(recipe, code=model_digest(recipe.algorithm))
+        facts = [asdict(current), _TIE_SEEDS, len(split.users), len(split.items)]
+        key = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
+        key.update(data.data)
+        entries.append(Entry(key.hexdigest()[:32]))
+    return entries
 
 
 def _fit(wanted: Fit, split: Split, context: Context, entry: Entry) -> Fitted:
@@ -101,7 +107,7 @@ def _fit(wanted: Fit, split: Split, context: Context, entry: Entry) -> Fitted:
 
 
 def _stored_or_fitted(wanted: Fit, split: Split, context: Context) -> Fitted:
-    entry = entry_for(wanted.recipe, split)
+    (entry,) = _entries([wanted.recipe], split)
     with entry.held(context.forced_by):
         if stored := entry.read():
             if stored.depth >= wanted.depth and stored.traced_depth >= wanted.traced_depth:
@@ -192,7 +198,7 @@ def shared_search(settings: Grid, context: Context, split: Split, choice: Path) 
     from itemfair._models.ranking import validation_ndcg
 
     points, train, valid = settings.points, split.matrix("train"), split.matrix("valid")
-    entries = [entry_for(replace(settings.recipe, hyperparameters=x), split) for x in points]
+    entries = _entries([replace(settings.recipe, hyperparameters=x) for x in points], split)
     found = {}
     for place, entry in enumerate(entries):
         with entry.held(context.forced_by):

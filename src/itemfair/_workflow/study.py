@@ -69,7 +69,7 @@ class Study:
         }
         self.models = self.models_without(gaps)
         self.datasets = list(self.models)
-        self.points = cache(self._points)
+        self.points, self.measures = cache(self._points), cache(self._measures)
         self.published_counts: dict[str, dict[str, list[int]]] = {}
         for row in self._published("datasets"):
             counts = [int(row[column]) for column in ("users", "items", "interactions")]
@@ -168,7 +168,7 @@ class Study:
         users = {"users_sha256": _content(source["users"])} if "users" in source else {}
         return ExternalRun(source["path"], _content(source["path"]), source | users)
 
-    def measures(self, dataset: str) -> Measures:
+    def _measures(self, dataset: str) -> Measures:
         entry, embeddings = self.config["dataset_catalogue"][dataset], None
         if self.config["alpha"] < 2:
             path = entry["embeddings"]

@@ -12,6 +12,10 @@ TABLES = {"bounds": "dataset k measure unfairest fairest unfairest_exact fairest
 
 def compute(settings: AtK, split: Split) -> Tables:
     k, n = settings.k, len(split.items)
-    parameters = Scoring(split, settings.measures).parameters
-    found = achievable((len(split.users),) * min(k, n), n, 1, parameters)
-    return {"bounds": pd.DataFrame({"k": k, "measure": m} | asdict(b) for m, b in found.items())}
+    scoring = Scoring(split, settings.measures)
+    found = achievable((len(split.users),) * min(k, n), n, 1, scoring.parameters)
+    return {
+        "bounds": pd.DataFrame({"k": k, "measure": m} | asdict(b) for m, b in found.items()),
+        # Every job reads the embeddings, and this one runs once a dataset.
+        "notes": pd.DataFrame({"level": "warning", "note": scoring.notes}),
+    }

@@ -7,7 +7,6 @@ from itemfair._analyses.inputs import AtK, Runs, Scoring, Split, Tables
 from itemfair._arrays import Floats
 from itemfair._measures.fairness import Parameters
 from itemfair._measures.lists import Lists, tie_groups
-from itemfair._measures.lists import shuffle_ties as shuffle_ties
 from itemfair._measures.relevance import Relevant
 from itemfair._measures.scores import all_scores
 
