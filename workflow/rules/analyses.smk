@@ -70,6 +70,7 @@ use rule job as windows_on with:
 use rule job as insertion with:
     output:
         **tables(analyses.insertion.TABLES),
+    priority: EARLY
     params:
         job=call(analyses.insertion.compute),
 
@@ -105,7 +106,7 @@ use rule job as significance_on with:
         runs=runs,
     output:
         part=f"{DATASET}/parts/significance.json",
-    priority: 1  # the longest of the jobs that follow the models
+    priority: EARLY
     resources:
         mem_mb=needs.memory,
         runtime=needs.permutation_runtime,

@@ -16,7 +16,7 @@ from itemfair import InputError
 from itemfair._analyses import registry
 from itemfair._workflow import code, data, external, fitting, gaps, provenance, showing, summary
 from itemfair._workflow.job import describe
-from itemfair._workflow.resources import FIRST, Needs
+from itemfair._workflow.resources import EARLY, FIRST, Needs
 from itemfair._workflow.session import Session
 from itemfair._workflow.study import Study
 

@@ -62,6 +62,7 @@ for analysis in filter(FIGURES.get, FIGURES):
             results=[*tables_of(analysis), *map(table, showing.also_read(analysis))],
         output:
             figures=FIGURES[analysis],
+        priority: EARLY
         conda:
             ENVIRONMENT
         params:

@@ -12,7 +12,11 @@ from itemfair._models.registry import cost
 from itemfair._workflow.study import Study
 
 FIRST = 10**12  # a priority above any model's
+EARLY = 1  # below any model's, for the longer of the other jobs
 _SAFETY = 3  # on runtime, for slower machines
+# An epoch's seconds from which the threads double. A shorter job would leave a second core idle
+# for much of its time, while it imports and compiles.
+_THREAD_STEPS = (2, 2.5, 10)
 _TORCH_MB, _BASE_MB = 900, 500
 _BYTES_A_ROW = 12
 _UNKNOWN_ROWS = 100_000
@@ -76,7 +80,7 @@ class Needs:
         seconds = self._cost(wildcards, self._expected_shape(wildcards.dataset)).seconds
         if wildcards.model in self.study.solved:
             return 1 if seconds < 10 else 4
-        return min(1 << sum(seconds > step for step in (1, 2, 10)), self._most_threads)
+        return min(1 << sum(seconds > step for step in _THREAD_STEPS), self._most_threads)
 
     def model_priority(self, wildcards: Any) -> float:
         """The longest first, so that a run does not end with most cores waiting for one job."""
