@@ -41,8 +41,13 @@ class Tally:
         return cls(occurring.astype(float), items.reshape(*runs, -1)[..., occurring].astype(float))
 
     def sum_of(self, values: Floats | Bools | int) -> Floats:
-        """Over the recommended items, given a value for each count."""
+        """Over the recommended items, given a whole number for each count."""
         return np.asarray((self.items * values).sum(-1))
+
+    def itemwise_sum(self, values: Floats) -> Floats:
+        """For fractions, so that a run's sum rounds the same way whichever runs are beside it."""
+        rows = zip(np.atleast_2d(values), np.atleast_2d(self.items).astype(int), strict=True)
+        return np.reshape([terms.repeat(items).sum() for terms, items in rows], values.shape[:-1])
 
 
 def _plain(score: Any) -> Score:
@@ -70,7 +75,7 @@ def entropy(tally: Tally, n: int) -> Score:
     """
     size, total = tally.sum_of(1), tally.sum_of(tally.counts)
     over_mean = tally.counts * size[..., None] / total[..., None]
-    return _plain(_log(size) - tally.sum_of(tally.counts * np.log(over_mean)) / total)
+    return _plain(_log(size) - tally.itemwise_sum(tally.counts * np.log(over_mean)) / total)
 
 
 def fsat(tally: Tally, n: int) -> Score:
@@ -121,7 +126,7 @@ def vocd(tally: Tally, beta: float) -> Score:
         (np.cumsum(amounts, axis=-1) - amounts)[..., too_low]
         for amounts in (tally.items, tally.items * tally.counts)
     )
-    violation = tally.sum_of((violators * allowed - their_total) / tally.counts)
+    violation = tally.itemwise_sum((violators * allowed - their_total) / tally.counts)
     return _plain(violation / np.where(size > 1, size * (size - 1) / 2, np.nan))
 
 
