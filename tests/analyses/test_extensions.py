@@ -1,5 +1,6 @@
 """Significance, seeds, ties and the trade-off."""
 
+import tracemalloc
 from itertools import product
 
 import numpy as np
@@ -148,3 +149,14 @@ def test_a_swap_that_leaves_a_run_no_user_counts_for_nothing():
     )
     p = dict(zip(FAIRNESS, randomisation_test(runs, None, 2, Parameters(), 9, 0), strict=True))
     assert p["QF_ori"] == p["Gini_ori"] == 1  # not 2 of 4
+
+
+def test_runs_that_differ_for_few_of_many_users_take_little_memory():
+    a = np.tile([0, 1], (50_000, 1))
+    b = np.vstack([np.tile([2, 3], (20, 1)), a[20:]])
+    runs = Lists.from_matrix(a, 4), Lists.from_matrix(b, 4)
+    tracemalloc.start()
+    randomisation_test(runs, None, 2, Parameters(), 1000, 0)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 100e6  # a tally of all the permutations at once takes 400 MB
