@@ -12,9 +12,9 @@ from generated import held_out, skewed, write_split
 from harness import NETWORKS, recipe, timed
 from scipy import sparse
 
-from itemfair._models import ranking
+from itemfair._models.ranking import top_k as ranking
 from itemfair._models.registry import implementation
-from itemfair._models.training import reseed
+from itemfair._models.training.loop import reseed
 
 
 def _network(model: str, dataset: str, train: sparse.csr_array) -> Any:

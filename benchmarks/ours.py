@@ -8,7 +8,7 @@ import numpy as np
 from harness import timed
 
 from itemfair._datasets.stored import read_split
-from itemfair._models.ranking import rank, validation_ndcg
+from itemfair._models.ranking.top_k import rank, validation_ndcg
 from itemfair._models.registry import implementation
 
 
@@ -22,7 +22,7 @@ def fit_and_rank(folder: str, algorithm: str, settings: dict[str, Any]) -> dict[
 def curves(folder: str, settings: dict[str, Any], seeds: list[int], epochs: int) -> dict[str, Any]:
     """NeuMF's validation NDCG and item coverage at each epoch, and the epoch kept."""
     from itemfair._models.recipe import Schedule
-    from itemfair._models.training import train_network
+    from itemfair._models.training.loop import train_network
 
     split, runs = read_split(Path(folder)), []
     train, valid, schedule = (

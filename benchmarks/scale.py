@@ -13,7 +13,7 @@ from itemfair._models.registry import implementation
 
 
 def solver(shape: list[int], algorithm: str, settings: dict[str, Any]) -> dict[str, float]:
-    from itemfair._models.ranking import rank
+    from itemfair._models.ranking.top_k import rank
 
     def fit_and_rank(train: sparse.csr_array) -> object:
         module = import_module(implementation(algorithm))

@@ -15,7 +15,7 @@ from recbole.config import Config
 from recbole.data import create_dataset, data_preparation
 from recbole.utils import ModelType, get_model, get_trainer, init_seed
 
-from itemfair._models.recbole_adapter import forget_cached_scores, old_scipy
+from itemfair._models.recbole.adapter import forget_cached_scores, old_scipy
 
 PARTS = ["train", "valid", "test"]
 EVAL_BATCHES = (4096, 40_960, 409_600, 4_096_000)  # from its default up

@@ -6,7 +6,7 @@ import numpy as np
 import torch
 
 from itemfair._models.registry import implementation
-from itemfair._models.training import reseed
+from itemfair._models.training.loop import reseed
 
 CPU = torch.device("cpu")
 TUNED = {

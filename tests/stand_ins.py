@@ -12,7 +12,7 @@ import pandas as pd
 import yaml
 from support import ROOT, catalogue
 
-from itemfair._files.atomic import sha256
+from itemfair._files.writing.atomic import sha256
 
 LINES = {
     "lastfm": ("userID\tartistID\tweight\r\n", "{0}\t{1}\t{2}\r\n"),

@@ -16,10 +16,10 @@ from snakemake.utils import update_config
 
 import itemfair
 from itemfair._analyses import registry
-from itemfair._files.results import read_csv
+from itemfair._files.writing.results import read_csv
 from itemfair._measures.lists import Lists
-from itemfair._workflow.study import Study
-from itemfair._workflow.summary import NOTES
+from itemfair._workflow.jobs.summary import NOTES
+from itemfair._workflow.plan.study import Study
 
 ROOT = Path(__file__).resolve().parents[1]
 TABLES = NOTES | {k: x for each in registry.modules("compute") for k, x in each.TABLES.items()}

@@ -5,7 +5,7 @@ import sys
 
 def main() -> int:
     if sys.argv[1:2] == ["study"]:
-        from itemfair._workflow import launch
+        from itemfair._workflow.session import launch
 
         return launch.main(sys.argv[2:])
     from itemfair._scoring import cli

@@ -14,7 +14,7 @@ from itemfair._analyses.joint import compute as joint
 from itemfair._analyses.joint import show as joint_show
 from itemfair._analyses.parts import gathered, write_part
 from itemfair._datasets.stored import Split, StoredRun, write_run
-from itemfair._files.results import csv_text, read_csv
+from itemfair._files.writing.results import csv_text, read_csv
 from itemfair._measures.table import JOINT
 from itemfair._report.results import Results
 from itemfair._report.style import saved

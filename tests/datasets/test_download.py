@@ -16,7 +16,7 @@ from itemfair import InputError
 from itemfair._datasets import obtain as obtaining
 from itemfair._datasets.layouts import read_interactions
 from itemfair._datasets.obtain import obtain
-from itemfair._files import limits
+from itemfair._files.table import limits
 
 ROWS = clustered_interactions().to_csv(index=False).encode()
 

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pytest
 
 from itemfair._datasets.stored import Split, read_run, write_split
-from itemfair._workflow.external import ExternalRun, store
+from itemfair._workflow.jobs.external import ExternalRun, store
 
 SPLIT = Split(
     pa.array(["ann", "bob"]),

@@ -13,11 +13,12 @@ from scipy import sparse
 from scipy.special import log_softmax
 
 import itemfair
-from itemfair._models import kernels, ngcf_graph
-from itemfair._models.buffers import roomy
-from itemfair._models.dot import dot_scorer
-from itemfair._models.products import multiply, pack
-from itemfair._models.softmax import multinomial
+from itemfair._models.kernels import compiling as kernels
+from itemfair._models.kernels.buffers import roomy
+from itemfair._models.kernels.products import multiply, pack
+from itemfair._models.kernels.softmax import multinomial
+from itemfair._models.ranking.dot import dot_scorer
+from itemfair._models.recommenders.ngcf import graph as ngcf_graph
 
 
 @pytest.mark.parametrize("transposed", [False, True])
@@ -66,15 +67,16 @@ def output(process):
 @pytest.fixture
 def installed(tmp_path):
     """A copy of the package, with a kernel whose helper is in another module."""
-    source, folder = Path(itemfair.__file__).parent, tmp_path / "itemfair/_models"
+    source, folder = Path(itemfair.__file__).parent, tmp_path / "itemfair/_models/kernels"
     folder.mkdir(parents=True)
-    shutil.copy(source / "_models/kernels.py", folder)
-    (folder.parent / "__init__.py").touch()
-    header = "from itemfair._models.kernels import helper, kernel\n"
+    shutil.copy(source / "_models/kernels/compiling.py", folder)
+    (tmp_path / "itemfair/__init__.py").touch()
+    header = "from itemfair._models.kernels.compiling import helper, kernel\n"
     (folder / "inner.py").write_text(f"{header}@helper\ndef one(): return 1\n")
-    header += "from itemfair._models.inner import one\n"
+    header += "from itemfair._models.kernels.inner import one\n"
     (folder / "outer.py").write_text(f"{header}@kernel\ndef call(): return one()\n")
-    script = "from itemfair._models.outer import call; print(call(), len(call.stats.cache_misses))"
+    script = "from itemfair._models.kernels.outer import call\n"
+    script += "print(call(), len(call.stats.cache_misses))"
     places = {"PYTHONPATH": tmp_path, "XDG_CACHE_HOME": tmp_path / "cache"}
     return folder, partial(start, script, PYTHONDONTWRITEBYTECODE=1, **places)
 
@@ -112,7 +114,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import log_softmax
 from itemfair._models.recipe import Schedule
-from itemfair._models.training import train_network
+from itemfair._models.training.loop import train_network
 draws = np.random.default_rng(0).random((900, 500))
 train, valid = (sparse.csr_array(x, dtype=np.float32) for x in (draws < 0.01, draws > 0.99))
 for name in ("BPR", "NGCF", "NeuMF", "MultiVAE"):

@@ -8,18 +8,16 @@ import pytest
 import torch
 from networks import TUNED, all_of, network
 
-from itemfair._models import recbole_adapter as recbole
-from itemfair._models import (
-    training,
-)
-from itemfair._models.batches import Batches
-from itemfair._models.checkpoints import resume
-from itemfair._models.network import survivors
-from itemfair._models.ranking import rank
-from itemfair._models.recbole_files import general_recommenders
+from itemfair._models.ranking.top_k import rank
+from itemfair._models.recbole import adapter as recbole
+from itemfair._models.recbole.defaults import general_recommenders
 from itemfair._models.recipe import Checkpoint, Diverged, Schedule
 from itemfair._models.registry import SOLVERS
-from itemfair._models.training import fit, reseed
+from itemfair._models.training import loop as training
+from itemfair._models.training.batches import Batches
+from itemfair._models.training.checkpoints import resume
+from itemfair._models.training.loop import fit, reseed
+from itemfair._models.training.network import survivors
 
 
 def test_batches_hold_each_positive_once_with_a_fresh_negative(train):

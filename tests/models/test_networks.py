@@ -9,19 +9,17 @@ import torch
 from networks import TUNED, all_of, network
 from scipy import sparse
 
-from itemfair._models import (
-    multivae,
-    neumf_step,
-    ngcf_graph,
-    ngcf_layer,
-    ranking,
-)
-from itemfair._models import recbole_adapter as recbole
-from itemfair._models.adam import Adam
-from itemfair._models.network import Network, survivors
-from itemfair._models.ranking import validation_ndcg
+from itemfair._models.ranking import top_k as ranking
+from itemfair._models.ranking.top_k import validation_ndcg
+from itemfair._models.recbole import adapter as recbole
+from itemfair._models.recommenders import multivae
+from itemfair._models.recommenders.neumf import step as neumf_step
+from itemfair._models.recommenders.ngcf import graph as ngcf_graph
+from itemfair._models.recommenders.ngcf import layer as ngcf_layer
 from itemfair._models.registry import implementation
-from itemfair._models.training import reseed
+from itemfair._models.training.adam import Adam
+from itemfair._models.training.loop import reseed
+from itemfair._models.training.network import Network, survivors
 
 WIDE = {
     "BPR": {"embedding_size": 330},

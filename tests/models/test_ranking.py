@@ -9,12 +9,10 @@ from itemfair._measures.fairness import Parameters
 from itemfair._measures.lists import Lists
 from itemfair._measures.relevance import Relevant
 from itemfair._measures.scores import all_scores
-from itemfair._models import (
-    itemknn,
-    ranking,
-)
-from itemfair._models.ranking import BlockScorer, rank, validation_ndcg
+from itemfair._models.ranking import top_k as ranking
+from itemfair._models.ranking.top_k import BlockScorer, rank, validation_ndcg
 from itemfair._models.recipe import Diverged
+from itemfair._models.recommenders import itemknn
 
 
 def test_ranking_skips_seen_items_and_gives_ties_to_the_first(monkeypatch):

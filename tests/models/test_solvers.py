@@ -16,14 +16,11 @@ from itemfair._measures.fairness import Parameters
 from itemfair._measures.lists import Lists
 from itemfair._measures.relevance import Relevant
 from itemfair._measures.scores import all_scores
-from itemfair._models import (
-    itemknn,
-    slim,
-)
-from itemfair._models import recbole_adapter as recbole
-from itemfair._models.network import Network
-from itemfair._models.ranking import rank
+from itemfair._models.ranking.top_k import rank
+from itemfair._models.recbole import adapter as recbole
+from itemfair._models.recommenders import itemknn, slim
 from itemfair._models.registry import implementation
+from itemfair._models.training.network import Network
 
 
 def solved(algorithm, train, point):

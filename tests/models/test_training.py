@@ -8,9 +8,9 @@ import pytest
 from scipy import sparse
 
 from itemfair import InputError
-from itemfair._models.ranking import rank
+from itemfair._models.ranking.top_k import rank
 from itemfair._models.recipe import Checkpoint, Schedule
-from itemfair._models.training import train_network
+from itemfair._models.training.loop import train_network
 
 _DRAWS = np.random.default_rng(0).random((70, 40))
 TRAIN = sparse.csr_array(_DRAWS < 0.2, dtype=np.float32)

@@ -19,8 +19,9 @@ from packaging.requirements import Requirement
 from support import ROOT, close, compile_latex, quietly
 
 import itemfair
-from itemfair._files import columnar, limits, spreadsheet
-from itemfair._files.results import read_csv, write_csv
+from itemfair._files.formats import columnar, spreadsheet
+from itemfair._files.table import limits
+from itemfair._files.writing.results import read_csv, write_csv
 
 RUNS = [ROOT / "examples/popular.csv", ROOT / "examples/personal.csv"]
 SOURCES = {"test": ROOT / "examples/test.csv", "items": ROOT / "examples/items.csv"}

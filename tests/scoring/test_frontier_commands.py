@@ -14,7 +14,7 @@ from support import ROOT, compile_latex, quietly, scores
 
 import itemfair
 from itemfair import InputError
-from itemfair._files.results import read_csv
+from itemfair._files.writing.results import read_csv
 from itemfair._measures.table import JOINT
 
 RUNS = [ROOT / "examples/popular.csv", ROOT / "examples/personal.csv"]

@@ -16,8 +16,8 @@ from support import ROOT, Project, study
 
 from itemfair import InputError
 from itemfair._analyses import registry
-from itemfair._workflow import gpus
-from itemfair._workflow.resources import Needs
+from itemfair._workflow.jobs import gpus
+from itemfair._workflow.plan.resources import Needs
 
 
 @pytest.mark.parametrize(
@@ -153,8 +153,9 @@ def test_only_the_papers_protocol_is_compared_with_the_paper():
 
 
 def test_planning_and_the_solvers_load_no_torch():
-    modules = [f"_workflow.{name}" for name in ("session", "resources", "showing", "runner")]
-    modules += ["_models.slim", "_models.itemknn"]
+    modules = [f"_workflow.{name}" for name in ("session.session", "plan.resources")]
+    modules += ["_workflow.jobs.showing", "_workflow.jobs.runner"]
+    modules += ["_models.recommenders.slim", "_models.recommenders.itemknn"]
     imports = ", ".join(f"itemfair.{name}" for name in modules)
     code = f"import json, sys, {imports}; print(json.dumps(list(sys.modules)))"
     loaded = json.loads(subprocess.check_output([sys.executable, "-c", code]))

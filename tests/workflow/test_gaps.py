@@ -72,7 +72,9 @@ def test_a_failed_model_or_split_costs_only_its_own_results(tmp_path):
 
 def test_a_killed_job_is_a_gap_too_also_from_another_folder(tmp_path):
     project = Project(tmp_path / "project")
-    project.append("src/itemfair/_models/slim.py", "import os\nos.kill(os.getpid(), 9)\n")
+    project.append(
+        "src/itemfair/_models/recommenders/slim.py", "import os\nos.kill(os.getpid(), 9)\n"
+    )
     project.configure(models=["Pop", "SLIM"], dataset_catalogue={"tiny": {"path": "../tiny.csv"}})
     output = project.run(SCORES, "--directory", "elsewhere", succeeds=False)
     assert "SLIM on tiny: The job ended without a message" in output

@@ -15,7 +15,7 @@ import yaml
 from support import ROOT, Project, need, wait_for
 
 from itemfair._version import VERSION
-from itemfair._workflow import launch
+from itemfair._workflow.session import launch
 
 RELEASED = "f83e59e"
 SCORES = "results/t/scores.csv"

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from support import Project, wait_for
 
-from itemfair._workflow import locks
+from itemfair._workflow.session import locks
 
 BPR, POP = (f"results/t/tiny/runs/{model}.parquet" for model in ("BPR", "Pop"))
 
@@ -50,7 +50,7 @@ def test_other_data_code_or_depth_is_fitted_again(project, trained):
     assert project.stored("runs/Pop")["rank"].max() == 31
     assert project.fitted(POP) == []
     same(project.stored("runs/Pop"), trained.stored("runs/Pop"))
-    project.append("src/itemfair/_models/pop.py", "EDITED = True\n")
+    project.append("src/itemfair/_models/recommenders/pop.py", "EDITED = True\n")
     assert project.fitted(POP, BPR) == ["Pop"]
     project.append("tiny.csv", "u1,000,5,1\nu1,059,5,1\nu1,002,5,1\n")
     assert project.fitted(POP) == ["Pop"]

@@ -13,8 +13,8 @@ from slurm_node import one_node_slurm
 from support import ROOT, Project, close, compile_latex, jobs_in, need, scores
 
 from itemfair._analyses import registry
-from itemfair._files.atomic import sha256
-from itemfair._workflow.study import file_name
+from itemfair._files.writing.atomic import sha256
+from itemfair._workflow.plan.study import file_name
 
 MODELS = ["Pop", "ItemKNN", "SLIM", "BPR", "NGCF", "NeuMF", "MultiVAE"]
 REPORT = {"document"} | ({"pdf"} if shutil.which("pdflatex") else set())
@@ -134,8 +134,8 @@ def test_comments_docstrings_layout_and_costs_rerun_nothing(project):
 
 EDITS = {
     "_measures/relevance.py": RESCORING | {"extremes_on tiny", "frontier_on tiny"},
-    "_models/ngcf.py": {"train tiny NGCF"} | scoring("NGCF") | ON_RUNS,
-    "_models/slim.py": {"solve tiny SLIM"} | scoring("SLIM") | ON_RUNS,
+    "_models/recommenders/ngcf/model.py": {"train tiny NGCF"} | scoring("NGCF") | ON_RUNS,
+    "_models/recommenders/slim.py": {"solve tiny SLIM"} | scoring("SLIM") | ON_RUNS,
     "_analyses/windows/compute.py": {"windows_on tiny"},
 }
 

@@ -14,14 +14,15 @@ sys.path.insert(0, str(Path(workflow.basedir, "src")))
 
 from itemfair import InputError
 from itemfair._analyses import registry
-from itemfair._workflow import code, data, external, fitting, gaps, provenance, showing, summary
-from itemfair._workflow.job import describe
-from itemfair._workflow.resources import EARLY, FIRST, Needs
-from itemfair._workflow.session import Session
-from itemfair._workflow.study import Study
+from itemfair._workflow.jobs import data, external, fitting, provenance, showing, summary
+from itemfair._workflow.jobs.job import describe
+from itemfair._workflow.plan.resources import EARLY, FIRST, Needs
+from itemfair._workflow.plan.study import Study
+from itemfair._workflow.records import digests, missing
+from itemfair._workflow.session.session import Session
 
 try:
-    study = Study(config, Path(workflow.basedir), gaps.inherited())
+    study = Study(config, Path(workflow.basedir), missing.inherited())
 except InputError as error:
     sys.exit(f"Error in the config: {error}")
 session = Session(study, workflow)

@@ -93,7 +93,7 @@ use rule job as document with:
     params:
         job=call(
             showing.document,
-            lambda w: showing.Document(study.outline, code.texts_digest()),
+            lambda w: showing.Document(study.outline, digests.texts_digest()),
             uses=[show.__name__ for show in registry.modules("show")],
         ),
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from itemfair._files.atomic import read_json, write_json
+from itemfair._files.writing.atomic import read_json, write_json
 
 Tables = dict[str, pd.DataFrame]  # by name; the job adds its dataset and model to each row
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from itemfair._datasets.places import Definition
 from itemfair._errors import InputError
-from itemfair._files.content import DAMAGE, ZIP, read_bytes, unpack
-from itemfair._files.limits import check_size
+from itemfair._files.formats.content import DAMAGE, ZIP, read_bytes, unpack
+from itemfair._files.table.limits import check_size
 
 
 def dataset_content(path: Path, name: str, definition: Definition) -> bytes:

@@ -10,7 +10,7 @@ import pyarrow as pa
 from itemfair._arrays import Ints
 from itemfair._datasets.preprocess import Interactions, in_order, kept_rows, last_of_each
 from itemfair._datasets.stored import PARTS, Split
-from itemfair._files.values import Ids, encode
+from itemfair._files.table.values import Ids, encode
 
 VALIDATION_SHARE = Fraction(1, 10)
 

@@ -11,12 +11,12 @@ from itemfair._datasets.clock import find_time
 from itemfair._datasets.places import Definition, is_given_split
 from itemfair._datasets.preprocess import Interactions
 from itemfair._errors import InputError, suggest
-from itemfair._files.columns import DATASET, Known, Reading, plain
-from itemfair._files.pairs import account, read_pairs, sizes
+from itemfair._files.layouts.pairs import account, read_pairs, sizes
 from itemfair._files.read import read_content, read_table
-from itemfair._files.table import Table
-from itemfair._files.times import read_times
-from itemfair._files.values import read_numbers
+from itemfair._files.table.columns import DATASET, Known, Reading, plain
+from itemfair._files.table.table import Table
+from itemfair._files.table.times import read_times
+from itemfair._files.table.values import read_numbers
 
 log = logging.getLogger(__name__)
 

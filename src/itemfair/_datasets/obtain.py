@@ -20,8 +20,8 @@ from itemfair._datasets.places import (
     own_paths,
 )
 from itemfair._errors import InputError
-from itemfair._files.atomic import sha256
-from itemfair._files.limits import check_size
+from itemfair._files.table.limits import check_size
+from itemfair._files.writing.atomic import sha256
 
 TIMEOUT_SECONDS = 30
 RETRIES = 2

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from itemfair._errors import InputError
-from itemfair._files.atomic import read_json, sha256
-from itemfair._files.parts import part_files
+from itemfair._files.formats.part_files import part_files
+from itemfair._files.writing.atomic import read_json, sha256
 
 RAW = Path("data/raw")
 GIVEN_PARTS = ("train", "valid", "test")

@@ -13,9 +13,9 @@ from itemfair._datasets.places import Definition, file_names, find_all, is_given
 from itemfair._datasets.preprocess import RATIOS, Interactions, shares, split_interactions
 from itemfair._datasets.stored import PARTS, Split
 from itemfair._errors import InputError, counted
-from itemfair._files.columns import Known
-from itemfair._files.oddities import lookalike_note
-from itemfair._files.values import Ids
+from itemfair._files.table.columns import Known
+from itemfair._files.table.oddities import lookalike_note
+from itemfair._files.table.values import Ids
 
 CORE = 5
 _PART_NAMES = {"train": "training", "valid": "validation", "test": "test"}

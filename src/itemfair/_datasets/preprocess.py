@@ -10,7 +10,7 @@ import pandas as pd
 from itemfair._arrays import Bools, Floats, Ints, places_in_groups
 from itemfair._datasets.stored import PARTS, Split
 from itemfair._errors import InputError
-from itemfair._files.values import Ids
+from itemfair._files.table.values import Ids
 
 SPLIT_SEED = 2020
 RATIOS = (8, 1, 1)

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from itemfair._arrays import Floats, Ints
-from itemfair._files.atomic import replacing
+from itemfair._files.writing.atomic import replacing
 
 if TYPE_CHECKING:
     from scipy import sparse

@@ -12,8 +12,17 @@ import pandas as pd
 import pyarrow as pa
 
 from itemfair._errors import InputError
-from itemfair._files import arrays, columnar
-from itemfair._files.columns import (
+from itemfair._files.formats import columnar
+from itemfair._files.formats.content import DAMAGE, STANDARD_INPUT, ZIP, decode, read_bytes, unpack
+from itemfair._files.formats.delimited import read_delimited
+from itemfair._files.formats.folder import read_folder
+from itemfair._files.formats.foreign import is_collection, is_sparse, native
+from itemfair._files.formats.jsontext import is_json, parse_json
+from itemfair._files.formats.spreadsheet import read_workbook
+from itemfair._files.layouts import arrays
+from itemfair._files.layouts.nested import from_objects, from_series
+from itemfair._files.layouts.wide import from_wide
+from itemfair._files.table.columns import (
     ITEMS,
     Kind,
     Reading,
@@ -22,16 +31,8 @@ from itemfair._files.columns import (
     listed,
     rival_columns,
 )
-from itemfair._files.content import DAMAGE, STANDARD_INPUT, ZIP, decode, read_bytes, unpack
-from itemfair._files.delimited import read_delimited
-from itemfair._files.folder import read_folder
-from itemfair._files.foreign import is_collection, is_sparse, native
-from itemfair._files.jsontext import is_json, parse_json
-from itemfair._files.limits import check_size
-from itemfair._files.nested import from_objects, from_series
-from itemfair._files.spreadsheet import read_workbook
-from itemfair._files.table import Table
-from itemfair._files.wide import from_wide
+from itemfair._files.table.limits import check_size
+from itemfair._files.table.table import Table
 
 _REFUSED = {
     rb"\x80[\x02-\x05]|\(dp0\n|\(lp0\n": "a pickle, which could run code and is never loaded",

@@ -8,8 +8,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from itemfair._models.recbole_files import default_hyperparameters
+from itemfair._models.recbole.defaults import default_hyperparameters
 from itemfair._models.recipe import Cost, Shape
+
+_RECOMMENDERS, _ANY_NETWORK = "itemfair._models.recommenders", "itemfair._models.training.network"
 
 
 @dataclass(frozen=True)
@@ -27,27 +29,29 @@ SOLVERS = {
 }
 NETWORKS = {
     "BPR": "bpr:BPR",
-    "NGCF": "ngcf:NGCF",
-    "NeuMF": "neumf:NeuMF",
+    "NGCF": "ngcf.model:NGCF",
+    "NeuMF": "neumf.model:NeuMF",
     "MultiVAE": "multivae:MultiVAE",
-    "NCL": "schedules:NCL",
-    "RaCT": "schedules:RaCT",
-    "RecVAE": "schedules:RecVAE",
+    "NCL": "own_schedules:NCL",
+    "RaCT": "own_schedules:RaCT",
+    "RecVAE": "own_schedules:RecVAE",
 }
 
 
 def implementation(algorithm: str) -> str:
     """'module' for a solver, and 'module:class' for a network."""
     if algorithm in SOLVERS:
-        return f"itemfair._models.{SOLVERS[algorithm].module}"
-    return f"itemfair._models.{NETWORKS.get(algorithm, 'network:Network')}"
+        return f"{_RECOMMENDERS}.{SOLVERS[algorithm].module}"
+    if algorithm in NETWORKS:
+        return f"{_RECOMMENDERS}.{NETWORKS[algorithm]}"
+    return f"{_ANY_NETWORK}:Network"
 
 
 def cost(algorithm: str, hyperparameters: Mapping[str, Any], shape: Shape, batch_size: int) -> Cost:
     """Of an epoch or a fit, by the function `cost` in the model's module."""
     solver = SOLVERS.get(algorithm)
     defaults = solver.defaults if solver else default_hyperparameters(algorithm)
-    module = implementation(algorithm).partition(":")[0].rpartition(".")[2]
+    module = implementation(algorithm).partition(":")[0]
     return _estimator(module)(defaults | dict(hyperparameters), shape, batch_size)
 
 
@@ -57,12 +61,12 @@ def _estimator(module: str) -> Callable[[Mapping[str, Any], Shape, int], Cost]:
 
     So a `cost` may use only the standard library, `Cost` and `Shape`.
     """
-    path = Path(__file__).with_name(f"{module}.py")
+    path = Path(__file__).parents[2] / f"{module.replace('.', '/')}.py"
     tree = ast.parse(path.read_bytes())
     tree.body = [node for node in tree.body if _serves_cost(node)]
     names: dict[str, Any] = {"Cost": Cost, "Shape": Shape}
     exec(compile(tree, path, "exec"), names)
-    return names.get("cost") or _estimator("network")
+    return names.get("cost") or _estimator(_ANY_NETWORK)
 
 
 def _serves_cost(node: ast.stmt) -> bool:

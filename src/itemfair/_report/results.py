@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from itemfair._files.results import read_csv
+from itemfair._files.writing.results import read_csv
 from itemfair._measures.multiple_tests import LEVEL
 from itemfair._measures.standings import best_runs, by_model
 from itemfair._report.numbers import joined

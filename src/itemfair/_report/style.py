@@ -8,7 +8,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from itemfair._files.atomic import replacing
+from itemfair._files.writing.atomic import replacing
 from itemfair._measures.table import BY_NAME
 
 WIDTH = 6.5  # inches, the report's line

@@ -5,11 +5,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from itemfair._errors import InputError, counted, option
-from itemfair._files.columns import ITEMS, RUN, Kind, Reading, listed
-from itemfair._files.padding import is_padding_word
-from itemfair._files.pairs import read_items
-from itemfair._files.table import Table
-from itemfair._files.values import read_ids
+from itemfair._files.layouts.padding import is_padding_word
+from itemfair._files.layouts.pairs import read_items
+from itemfair._files.table.columns import ITEMS, RUN, Kind, Reading, listed
+from itemfair._files.table.table import Table
+from itemfair._files.table.values import read_ids
 
 
 def catalogue_ids(table: Table, reading: Reading) -> pa.Array:

@@ -9,9 +9,9 @@ import pyarrow.compute as pc
 
 from itemfair._arrays import Ints
 from itemfair._errors import InputError, counted, option, suggest
-from itemfair._files.columns import RUN, plain
-from itemfair._files.shapes import share_among, texts_of
-from itemfair._files.table import Table
+from itemfair._files.layouts.shapes import share_among, texts_of
+from itemfair._files.table.columns import RUN, plain
+from itemfair._files.table.table import Table
 from itemfair._runs.vocabulary import Vocabulary
 
 _NAME_ROWS = f"Rows are numbered from 0, unless {option('users')} gives their ids."

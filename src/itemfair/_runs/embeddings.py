@@ -8,9 +8,9 @@ import pyarrow.compute as pc
 
 from itemfair._arrays import Floats, Ints
 from itemfair._errors import InputError
-from itemfair._files.columns import is_index
-from itemfair._files.table import Table
-from itemfair._files.values import read_ids, read_numbers
+from itemfair._files.table.columns import is_index
+from itemfair._files.table.table import Table
+from itemfair._files.table.values import read_ids, read_numbers
 from itemfair._runs.vocabulary import Vocabulary
 
 

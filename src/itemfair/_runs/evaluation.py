@@ -11,12 +11,22 @@ import pyarrow.compute as pc
 
 from itemfair._arrays import Ints
 from itemfair._errors import InputError, counted, option
-from itemfair._files.columns import EMBEDDINGS, ITEMS, RUN, SEEN, TEST, USERS, Kind, Known, Reading
-from itemfair._files.oddities import lookalike_note
-from itemfair._files.pairs import account, read_pairs, sizes
+from itemfair._files.layouts.pairs import account, read_pairs, sizes
 from itemfair._files.read import read_table
-from itemfair._files.table import Table
-from itemfair._files.values import Ids, as_text
+from itemfair._files.table.columns import (
+    EMBEDDINGS,
+    ITEMS,
+    RUN,
+    SEEN,
+    TEST,
+    USERS,
+    Kind,
+    Known,
+    Reading,
+)
+from itemfair._files.table.oddities import lookalike_note
+from itemfair._files.table.table import Table
+from itemfair._files.table.values import Ids, as_text
 from itemfair._measures.fairness import EVERY_PAIR, Parameters
 from itemfair._measures.relevance import Relevant
 from itemfair._runs import checks

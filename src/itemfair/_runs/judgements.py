@@ -4,9 +4,9 @@ import numpy as np
 
 from itemfair._arrays import Ints, is_among
 from itemfair._errors import InputError, counted, option
-from itemfair._files.columns import listed, plain
-from itemfair._files.table import Table
-from itemfair._files.values import read_numbers
+from itemfair._files.table.columns import listed, plain
+from itemfair._files.table.table import Table
+from itemfair._files.table.values import read_numbers
 from itemfair._measures.relevance import Relevant
 from itemfair._runs.run import unused_columns
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from itemfair._arrays import Floats, Ints, places_in_groups
 from itemfair._errors import counted, option
-from itemfair._files.columns import Reading, is_index, listed, plain
-from itemfair._files.table import Table
-from itemfair._files.values import is_empty, read_ids, read_numbers
+from itemfair._files.table.columns import Reading, is_index, listed, plain
+from itemfair._files.table.table import Table
+from itemfair._files.table.values import is_empty, read_ids, read_numbers
 from itemfair._measures.lists import Lists
 from itemfair._runs.vocabulary import Vocabulary
 

@@ -9,12 +9,12 @@ from typing import Any
 import pandas as pd
 
 from itemfair._errors import InputError
-from itemfair._files.arrays import refuse_doubtful_pair, scored_pair
-from itemfair._files.columns import RUN, Reading, is_header
-from itemfair._files.content import STANDARD_INPUT
-from itemfair._files.foreign import is_collection, is_sparse, is_table, is_tensor
-from itemfair._files.nested import are_fields
+from itemfair._files.formats.content import STANDARD_INPUT
+from itemfair._files.formats.foreign import is_collection, is_sparse, is_table, is_tensor
+from itemfair._files.layouts.arrays import refuse_doubtful_pair, scored_pair
+from itemfair._files.layouts.nested import are_fields
 from itemfair._files.read import is_path
+from itemfair._files.table.columns import RUN, Reading, is_header
 
 
 class Several(tuple[Any, ...]):

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from itemfair._arrays import Ints
-from itemfair._files.values import Ids
+from itemfair._files.table.values import Ids
 
 
 class Vocabulary:

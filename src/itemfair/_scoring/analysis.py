@@ -5,7 +5,7 @@ from dataclasses import asdict
 import pandas as pd
 
 from itemfair._errors import InputError, suggest
-from itemfair._files.limits import MAX_ITEMS, MAX_K, MAX_ROWS
+from itemfair._files.table.limits import MAX_ITEMS, MAX_K, MAX_ROWS
 from itemfair._measures.bounds import achievable
 from itemfair._measures.ends import Depth
 from itemfair._measures.fairness import Parameters

@@ -12,7 +12,7 @@ from itemfair._analyses.frontier.oracle import Problem
 from itemfair._analyses.frontier.rerank import Reranker, why_ranks
 from itemfair._arrays import places_in_groups
 from itemfair._errors import InputError, counted, option, suggest
-from itemfair._files.limits import MAX_ITEMS, MAX_K
+from itemfair._files.table.limits import MAX_ITEMS, MAX_K
 from itemfair._measures.relevance import Relevant
 from itemfair._measures.table import BY_NAME, RELEVANCE
 from itemfair._runs.evaluation import Evaluation

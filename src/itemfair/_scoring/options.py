@@ -8,9 +8,9 @@ from typing import Any, TypedDict
 import numpy as np
 
 from itemfair._errors import InputError, option, suggest
-from itemfair._files.columns import Reading
-from itemfair._files.content import STANDARD_INPUT
-from itemfair._files.limits import MAX_ITEMS, MAX_K
+from itemfair._files.formats.content import STANDARD_INPUT
+from itemfair._files.table.columns import Reading
+from itemfair._files.table.limits import MAX_ITEMS, MAX_K
 from itemfair._measures.fairness import Parameters
 from itemfair._runs.evaluation import Evaluation, Sources
 from itemfair._runs.several import named_runs, several_sources

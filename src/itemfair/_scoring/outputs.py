@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from itemfair._errors import InputError
-from itemfair._files.atomic import replacing, write_text
-from itemfair._files.results import csv_text
+from itemfair._files.writing.atomic import replacing, write_text
+from itemfair._files.writing.results import csv_text
 from itemfair._scoring.options import Options
 
 _PICTURES = (".pdf", ".png", ".svg")

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from itemfair._analyses.parts import Tables
-from itemfair._files.results import read_csv
+from itemfair._files.writing.results import read_csv
 from itemfair._measures.standings import best_runs
 from itemfair._measures.table import FAIRNESS, RELEVANCE
 from itemfair._report.results import Claim, Finding, Results

@@ -1,0 +1,1 @@
+"""From bytes or objects to cells."""

@@ -1,0 +1,46 @@
+"""Rows of text cells, from a delimited file or a sheet, gathered into a table."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from itemfair._errors import InputError, counted, option
+from itemfair._files.layouts.shapes import choices
+from itemfair._files.table.columns import Kind
+from itemfair._files.table.table import Table
+
+
+def is_blank(cells: Sequence[str]) -> bool:
+    return not "".join(cells).strip()
+
+
+def gather(
+    rows: Iterable[tuple[int, Sequence[str]]], header: list[str], name: str, unit: str, kind: Kind
+) -> Table:
+    """Skip blank rows, pad short ones, and refuse values that belong to no column."""
+    columns: list[list[str]] = [[] for _ in header]
+    origins = []
+    for number, cells in rows:
+        if is_blank(cells):
+            continue
+        if not is_blank(cells[len(header) :]):
+            raise InputError(
+                f"{name}, {unit} {number}: {len(cells)} values under "
+                f"{counted(len(header), 'column')}. Name every column, put quotes around values "
+                f"that hold the separator, or set {option('separator')}."
+                + (
+                    f" If all are items, set {choices(kind, 'adjacency')}"
+                    if kind.required[1:]
+                    else ""
+                )
+            )
+        origins.append(number)
+        for place, column in enumerate(columns):
+            column.append(cells[place] if place < len(cells) else "")
+    arrays = [pa.chunked_array([pa.array(column, pa.large_string())]) for column in columns]
+    return Table(name, header, arrays, unit, np.array(origins, dtype=np.int64))
+
+
+def title_note(name: str, lines: int) -> list[str]:
+    return [f"{name}: skipped {counted(lines, 'line')} above the header."] if lines else []

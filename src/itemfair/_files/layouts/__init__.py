@@ -1,0 +1,1 @@
+"""From cells to users and items: the shapes in which people keep lists."""

@@ -1,0 +1,148 @@
+"""A whole list written in one cell, as competitions' submissions and saved data frames have it."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from itemfair._errors import InputError, option
+from itemfair._files.formats.columnar import empty_lists_note
+from itemfair._files.layouts.shapes import ask, choices, share_among
+from itemfair._files.table.columns import RUN, Kind, Reading, plain
+from itemfair._files.table.table import Table
+from itemfair._files.table.values import TEXT_TYPES, Ids, encode
+
+_BRACKETED = r"(?s)^(?:\w+\()?[\[({](.*?)[\])}](?:, *\w+=[^()\[\]]*\)|\))?$"
+_MARKS = ("|", ";", ",")
+_SEPARATED = r"\S[\s,;|]+\S"
+_QUOTED = re.compile(r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|([^\s,;|]+)""")
+_SAMPLE = 5000
+
+
+def _share(texts: pa.Array, pattern: str) -> float:
+    return float(pc.mean(pc.match_substring_regex(texts, pattern)).as_py() or 0)
+
+
+def holds_lists(table: Table, cells: Ids, kind: Kind, reading: Reading) -> bool:
+    """Whether the item column holds lists. An id may hold spaces, commas and brackets too."""
+    if reading.layout(kind) in ("rows", "cells"):
+        return reading.layout(kind) == "cells"
+    marked = pc.match_substring_regex(cells.labels, rf"{_SEPARATED}|^[\[({{]")
+    if not pc.any(marked).as_py():
+        return False
+    doubtful = cells.labels.filter(marked)
+    doubtful = doubtful.filter(pc.not_equal(pc.utf8_lower(doubtful), "[pad]"))[:_SAMPLE]
+    if not len(doubtful) or share_among(doubtful, reading.known.items):
+        return False
+    filled = cells.labels.filter(pc.not_equal(cells.labels, ""))
+    common = marked.to_numpy(zero_copy_only=False)[cells.codes].mean() > 0.2
+    bracketed = _share(filled[:_SAMPLE], _BRACKETED) == 1
+    parts = pc.list_flatten(split_cells(doubtful))
+    are_known = share_among(parts, reading.known.items) > 0.5
+    are_codes = _share(parts, r"(?i)\d|^.pad.$") == 1
+    is_plural = re.search(r"(s|list|seq)$", plain(table.title("item"))) is not None
+    is_grouped = _share(doubtful, r"^[1-9]\d{0,2}([, ]\d{3})+$") == 1  # 1,234,567
+    is_long = len(parts) >= 3 * len(doubtful) or _share(doubtful, r"(\S[\s,;|]+\S.*){2}") > 0.5
+
+    if _has_a_row_each(table):
+        if bracketed or ((are_known or (common and are_codes and is_long)) and not is_grouped):
+            return True
+        is_unclear = common and (are_codes or is_plural or _share(doubtful, r"[|;]") > 0.5)
+        is_suspect = common or are_codes
+    else:
+        is_unclear = common and (are_codes or are_known or bracketed) and not is_grouped
+        is_unclear &= _share(doubtful, _SEPARATED) > 0
+        is_suspect = are_known and not is_grouped
+    seen = f"has {doubtful[0].as_py()[:40]!r} as an item, which could be a whole list or one id"
+    if is_unclear:
+        raise ask(table.name, seen, kind, "cells", "rows")
+    if is_suspect:
+        table.notes.append(
+            f"{table.name} {seen}. It was read as one id. "
+            f"Say which with {choices(kind, 'cells', 'rows')}"
+        )
+    return False
+
+
+def refuse_lists_among_items(table: Table, item: Ids, reading: Reading) -> None:
+    """Where lists come as lists, one of them may still be text."""
+    packed = item.labels.filter(pc.match_substring_regex(item.labels, _SEPARATED))[:100]
+    if not len(packed) or share_among(packed, reading.known.items):
+        return
+    for label, parts in zip(packed, split_cells(packed), strict=True):
+        parts = pc.utf8_trim_whitespace(parts.values)
+        known = max(share_among(parts, ids) for ids in (item.labels, reading.known.items))
+        if len(parts) > 1 and known > 0.5 and _share(parts, r"\d") == 1:
+            raise table.fault(
+                int(np.argmax(item.codes == pc.index(item.labels, label).as_py())),
+                f"{label.as_py()[:40]!r} looks like a whole list. Write it as a list like the "
+                f"others. If it is one id, give the catalogue's ids with {option('items')}.",
+            )
+
+
+def _has_a_row_each(table: Table) -> bool:
+    """Whether no user has two rows in one round."""
+    if "user" not in table.roles:
+        return False
+    keys = np.zeros(len(table), dtype=np.int64)
+    for column in (table.column(role) for role in ("user", "round") if role in table.roles):
+        if pa.types.is_nested(column.type) or column.null_count:
+            return False
+        ids = encode(column)
+        keys = keys * len(ids.labels) + ids.codes
+    return bool(np.diff(np.sort(keys)).all())
+
+
+def split_cells(cells: pa.Array) -> pa.Array:
+    """Each text's parts, without brackets and quotes.
+
+    >>> split_cells(pa.array(["[3, 1]", "['a b', 'c']", "[]"])).to_pylist()
+    [['3', '1'], ['a b', 'c'], []]
+    """
+    cells = pc.replace_substring_regex(cells, r"np\.\w+\(([^()]*)\)|tensor\((-?\d+)\)", r"\1\2")
+    inner = pc.replace_substring_regex(cells, _BRACKETED, r"\1")
+    inner = pc.if_else(pc.equal(pc.utf8_lower(cells), "[pad]"), cells, inner)
+    if _share(inner, r"""^\s*['"]"""):
+        found = (_QUOTED.findall(text) for text in inner.to_pylist())
+        lists = [[re.sub(r"\\(['\"\\])", r"\1", "".join(p)) for p in parts] for parts in found]
+        return pa.array(lists, pa.list_(pa.large_string()))
+    mark = next((m for m in _MARKS if pc.any(pc.match_substring(inner, m)).as_py()), None)
+    inner = pc.utf8_trim(inner, f" \t\n{mark or ''}")
+    inner = pc.if_else(pc.equal(inner, ""), None, inner)
+    lists = pc.split_pattern(inner, mark) if mark else pc.utf8_split_whitespace(inner)
+    return lists.fill_null([])
+
+
+def unpacked(table: Table, cells: Ids, kind: Kind) -> Table:
+    """A row for each item of each list. Scores or ranks that are packed alike are split too."""
+    if kind is RUN and _share(cells.labels, r"^\{"):
+        raise InputError(f"{table.name} holds sets or objects, not lists. Give each item a row.")
+    lists = split_cells(cells.labels).take(cells.codes)
+    lengths = pc.list_value_length(lists).to_numpy()
+    flat = table.take(np.repeat(np.arange(len(table)), lengths))
+    parts = pc.utf8_trim_whitespace(pc.list_flatten(lists))
+    distinct = pc.unique(parts)
+    stray = pc.match_substring_regex(distinct, r"^\.\.\.$|^[\[(][^\])]*$|:\s*-?\d*\.\d|^\d+\s+\d+$")
+    if _share(distinct, r"^\d+:\d+$") == 1:  # items with their counts
+        stray = pc.is_valid(distinct)
+    if pc.any(stray).as_py():
+        part = distinct[pc.index(stray, True).as_py()]
+        raise flat.fault(
+            pc.index(parts, part).as_py(),
+            f"the list holds {part.as_py()[:40]!r}, so it is cut short or holds more than ids. "
+            "Give each item a row, or save the lists as Parquet or JSON.",
+        )
+    if _share(distinct, r"^-?\d+\.0?$") == 1:  # an array of floats, printed
+        parts = pc.replace_substring_regex(parts, r"\.0?$", "")
+    flat.columns[table.roles["item"]] = pa.chunked_array([parts])
+    for role, place in table.roles.items():
+        column = table.columns[place]
+        if role not in ("user", "item", "round") and column.type in TEXT_TYPES:
+            values = split_cells(column.combine_chunks().fill_null(""))
+            if np.array_equal(pc.list_value_length(values).to_numpy(), lengths):
+                flat.columns[place] = pa.chunked_array([pc.list_flatten(values)])
+    flat.notes += empty_lists_note(table.name, int(np.count_nonzero(lengths == 0)))
+    flat.remarks.append("a whole list in each cell")
+    return replace(flat, from_lists=True)

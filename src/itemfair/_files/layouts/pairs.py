@@ -1,0 +1,110 @@
+"""A table's users and items, with lists unpacked and padding left out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+
+from itemfair._arrays import Ints
+from itemfair._errors import InputError, counted
+from itemfair._files.formats.columnar import empty_lists_note
+from itemfair._files.layouts import padding
+from itemfair._files.layouts.cells import holds_lists, refuse_lists_among_items, unpacked
+from itemfair._files.table.columns import Kind, Reading
+from itemfair._files.table.oddities import total_note
+from itemfair._files.table.table import Table
+from itemfair._files.table.values import TEXT_TYPES, Ids, read_ids
+
+
+@dataclass(frozen=True)
+class Pairs:
+    table: Table
+    user: Ids
+    item: Ids
+
+
+def read_items(
+    table: Table, kind: Kind, reading: Reading, verbatim: bool = False
+) -> tuple[Table, Ids]:
+    """The table with one item a row, and those items."""
+    if verbatim or table.column("item").type not in TEXT_TYPES:
+        return table, read_ids(table, "item", verbatim)
+    if table.from_lists:
+        item = read_ids(table, "item")
+        refuse_lists_among_items(table, item, reading)
+        return table, item
+    cells = read_ids(table, "item", unchecked=True)
+    if holds_lists(table, cells, kind, reading):
+        table = unpacked(table, cells, kind)
+        _refuse_empty(table, len(table))
+    elif not pc.any(pc.match_substring_regex(cells.labels, r"^$|\n")).as_py():
+        return table, cells
+    return table, read_ids(table, "item")
+
+
+def read_pairs(table: Table, kind: Kind, reading: Reading, verbatim: bool = False) -> Pairs:
+    table, item = read_items(table, kind, reading, verbatim)
+    user = read_ids(table, "user", verbatim)
+    _refuse_scores_as_ids(table, item)
+    table.notes += total_note(table, user)
+    if table.from_lists:
+        padding.refuse_padding_zeros(table, user, item)
+    by_id, masked = (
+        padding.padding_ids(table, item.labels, kind, reading),
+        padding.masked_rows(table),
+    )
+    if not by_id.any() and masked is None:
+        return Pairs(table, user, item)
+    dropped = by_id[item.codes] if masked is None else by_id[item.codes] | masked
+    kept = np.flatnonzero(~dropped)
+    _refuse_empty(table, len(kept))
+    padding.refuse_gaps(table, user, dropped, kind)
+    padding.tell(table, item, by_id, masked)
+    left = Pairs(table.take(kept), _only(user, kept), _only(item, kept))
+    table.notes += empty_lists_note(table.name, len(user.labels) - len(left.user.labels))
+    return left
+
+
+def _only(ids: Ids, rows: Ints) -> Ids:
+    codes = ids.codes[rows]
+    kept = np.zeros(len(ids.labels), dtype=bool)
+    kept[codes] = True
+    if kept.all():
+        return Ids(codes, ids.labels)
+    return Ids((np.cumsum(kept, dtype=codes.dtype) - 1)[codes], ids.labels.filter(kept))
+
+
+def _refuse_empty(table: Table, items: int) -> None:
+    if not items:
+        raise InputError(
+            f"{table.name} holds only empty lists or padding. Check the step that wrote it."
+        )
+
+
+def _refuse_scores_as_ids(table: Table, item: Ids) -> None:
+    fractions = pc.match_substring_regex(item.labels[:1000], r"^-?(\d+\.\d*[1-9]\d*(e-\d+)?|inf)$")
+    if table.column("item").type in TEXT_TYPES:
+        # As text, 2101.00123 may well be an id, but hardly 0.93.
+        fractions = pc.match_substring_regex(item.labels[:1000], r"^-?0\.\d*[1-9]\d*(e-\d+)?$")
+    if pc.any(fractions).as_py() and (table.from_lists or pc.mean(fractions).as_py() > 0.5):
+        row = int(np.argmax(item.codes == pc.index(fractions, True).as_py()))
+        raise table.fault(
+            row,
+            f"the item {item.label(row)!r} looks like a score, not an id. Give ids where the items "
+            "belong, and ids with a decimal point as text.",
+        )
+
+
+def account(table: Table, counts: str, order: str = "") -> str:
+    """One line on how an input was read."""
+    columns = ", ".join(f"{role} = {table.title(role)!r}" for role in table.roles)
+    parts = [counts, table.shape or columns, *table.remarks, order]
+    return f"{table.name}: {'; '.join(filter(None, parts))}"
+
+
+def sizes(user: Ints, item: Ints, lengths: Ints, each: str) -> str:
+    """How many users and items there are, and how long the lists, worded as in `each`."""
+    users, items = (int(np.count_nonzero(np.bincount(codes))) for codes in (user, item))
+    shortest, longest = lengths[lengths > 0].min(), lengths.max()
+    span = f"{shortest:,}" if shortest == longest else f"{shortest:,} to {longest:,}"
+    return f"{counted(users, 'user')}, {counted(items, 'item')}, {each.format(span)}"

@@ -1,0 +1,1 @@
+"""The table that formats and layouts hand on, and its columns' values."""

@@ -1,0 +1,179 @@
+"""The ids and numbers in a table's columns."""
+
+import math
+import re
+import unicodedata
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from itemfair._arrays import Floats, Ints
+from itemfair._errors import option
+from itemfair._files.table.table import Table
+
+TEXT_TYPES = (pa.string(), pa.large_string())
+_WORDS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
+
+
+@dataclass(frozen=True)
+class Ids:
+    """A column of ids: for each row, a place in `labels`, which is in order of first appearance."""
+
+    codes: Ints
+    labels: pa.Array
+
+    def label(self, row: int) -> str:
+        return str(self.labels[int(self.codes[row])].as_py())
+
+
+def as_text(value: Any) -> str | None:
+    """A value as a person would type it: 7.0 is 7."""
+    if value is None or value is pd.NA or value is pd.NaT:
+        return None
+    if isinstance(value, float | np.floating):
+        return None if math.isnan(value) else str(int(value) if value.is_integer() else value)
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+
+
+def valid_text(value: Any) -> str | None:
+    """The same, with half of a surrogate pair spelled out, because Arrow cannot hold it."""
+    text = as_text(value)
+    return text if not text or text.isascii() else text.encode(errors="backslashreplace").decode()
+
+
+def _plain_column(table: Table, column: pa.ChunkedArray, what: str) -> pa.ChunkedArray:
+    if pa.types.is_dictionary(column.type):
+        column = column.cast(column.type.value_type)
+    if pa.types.is_nested(column.type):
+        raise table.fault(0, f"the {what} is a list or an object. Give a single value.")
+    if column.null_count:
+        row = pc.index(pc.is_null(column), True).as_py()
+        raise table.fault(row, f"the {what} is missing. Fill it in or remove the row.")
+    return column
+
+
+def encode(column: pa.Array | pa.ChunkedArray) -> Ids:
+    if pa.types.is_integer(column.type) and len(column) and not column.null_count:
+        numbers = np.asarray(column)
+        if (numbers[1:] >= numbers[:-1]).all():  # as users' ids often are; this needs no hashing
+            is_new = np.append(True, numbers[1:] != numbers[:-1])
+            return Ids(np.cumsum(is_new, dtype=np.int32) - 1, pa.array(numbers[is_new]))
+    encoded = pc.dictionary_encode(column)
+    if isinstance(encoded, pa.ChunkedArray):
+        encoded = encoded.combine_chunks()
+    return Ids(encoded.indices.to_numpy(), encoded.dictionary)
+
+
+def read_ids(table: Table, role: str, verbatim: bool = False, unchecked: bool = False) -> Ids:
+    """Ids as text, without surrounding spaces. Only the distinct values are converted.
+
+    `unchecked` lets a column of text have empty cells, and cells of several lines.
+    """
+    what = f"{role} id" if role in ("user", "item") else role
+    column = table.column(role)
+    column = column.fill_null("") if unchecked and column.null_count else column
+    ids = encode(_plain_column(table, column, what))
+    labels = ids.labels
+    if pa.types.is_integer(labels.type):
+        return Ids(ids.codes, labels.cast(pa.large_string()))
+
+    def refuse(marked: pa.Array, message: str) -> None:
+        if not unchecked and pc.any(marked).as_py():
+            raise table.fault(int(np.argmax(ids.codes == pc.index(marked, True).as_py())), message)
+
+    if pa.types.is_floating(labels.type):
+        numbers = labels.to_numpy()
+        refuse(
+            pa.array(np.abs(numbers) > 2.0 ** (np.finfo(numbers.dtype).nmant + 1)),
+            f"the {what} is a floating-point number too large to be exact. Store ids as text.",
+        )
+    if labels.type not in TEXT_TYPES:
+        labels = pa.array([as_text(label) or "" for label in labels.to_pylist()])
+    labels = labels.cast(pa.large_string())
+    if not verbatim:
+        labels = pc.utf8_trim_whitespace(labels)
+        if not pc.all(pc.string_is_ascii(labels)).as_py():
+            composed = [unicodedata.normalize("NFC", label) for label in labels.to_pylist()]
+            labels = pa.array(composed, pa.large_string())
+    refuse(pc.equal(labels, ""), f"the {what} is missing. Fill it in or remove the row.")
+    if table.unit == "line":
+        refuse(
+            pc.match_substring(labels, "\n"),
+            f"the {what} runs over several lines. Look for a stray quote.",
+        )
+    if ids.labels.type in TEXT_TYPES and labels.equals(ids.labels.cast(labels.type)):
+        return Ids(ids.codes, labels)
+    merged = encode(labels)
+    return Ids(merged.codes[ids.codes], merged.labels)
+
+
+def is_empty(column: pa.ChunkedArray) -> bool:
+    if column.type in TEXT_TYPES:
+        return not pc.any(pc.not_equal(column, "")).as_py()
+    return bool(column.null_count == len(column))
+
+
+def read_numbers(table: Table, place: int, what: str, finite: bool = True) -> Floats:
+    column = _plain_column(table, table.columns[place], what)
+    numbers: Floats | None = None
+    is_text = column.type in TEXT_TYPES
+    # In a file with semicolons, 1.234 may be a thousand and more.
+    if not is_text or (table.separator != ";" and table.decimal != ","):
+        with suppress(pa.ArrowException):
+            numbers = column.cast(pa.float64(), safe=False).to_numpy()
+    if numbers is None:
+        distinct = encode(column)
+        texts = [(as_text(label) or "").strip() for label in distinct.labels.to_pylist()]
+        decimal = table.decimal or _decimal_mark(texts, table, distinct.codes, what)
+        numbers = np.array([_number(text, decimal) for text in texts])[distinct.codes]
+    bad = np.flatnonzero(~np.isfinite(numbers) if finite else np.isnan(numbers))
+    if len(bad):
+        text = str(column[int(bad[0])].as_py()).strip()[:40]
+        cause = f"{text!r} is not a number" if text else "is missing"
+        raise table.fault(bad[0], f"the {what} {cause}. Give a number or remove the row.")
+    return numbers
+
+
+def _decimal_mark(texts: list[str], table: Table, codes: Ints, what: str) -> str:
+    """The decimal mark that the column's values prove. Values such as 1,234 prove none."""
+    proofs: dict[str, int] = {}
+    unclear = None
+    for place, text in enumerate(texts):
+        marks = re.findall(r"[.,]", text)
+        if re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", text):
+            unclear = place if unclear is None else unclear
+        elif marks and re.fullmatch(r"[-+\u2212]?[\d.,]+([eE][-+]?\d+)?", text):
+            is_grouping = marks.count(marks[-1]) > 1
+            proofs.setdefault({".": ",", ",": "."}[marks[-1]] if is_grouping else marks[-1], place)
+    if len(proofs) == 1:
+        return next(iter(proofs))
+    if not proofs and unclear is None:
+        return "."
+    if not proofs and unclear is not None:
+        mark = "," if "," in texts[unclear] else "."
+        if (mark == ",") == (table.separator == ";"):
+            return mark
+    doubt = max(proofs.values()) if proofs else unclear
+    raise table.fault(
+        int(np.argmax(codes == doubt)),
+        f"in the {what} {texts[doubt or 0]!r}, it is unclear whether the decimal mark is a point "
+        f"or a comma. Use one mark throughout, and name it with {option('decimal')}.",
+    )
+
+
+def _number(text: str, decimal: str) -> float:
+    text = _WORDS.get(text.casefold(), text).replace("\u2212", "-")
+    grouping = "[" + ("." if decimal == "," else ",") + " \u00a0\u202f']"
+    if re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({grouping}\d{{3}})+(\{decimal}\d*)?", text):
+        text = re.sub(grouping, "", text)
+    if "_" in text or re.search(grouping, text):
+        return math.nan
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return math.nan

@@ -1,0 +1,1 @@
+"""Writing files so that they appear only once they are whole."""

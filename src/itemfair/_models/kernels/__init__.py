@@ -1,0 +1,1 @@
+"""The numeric kit that the fast models are built from."""

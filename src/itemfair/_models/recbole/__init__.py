@@ -1,0 +1,1 @@
+"""All that knows RecBole's internals and its files."""

@@ -1,0 +1,1 @@
+"""The networks' training loop, and its random draws."""

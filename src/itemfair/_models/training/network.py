@@ -1,0 +1,118 @@
+"""Any RecBole general recommender, driven through its own methods in plain torch."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import torch
+from scipy import sparse
+
+from itemfair._arrays import Bools, Floats
+from itemfair._models.ranking.top_k import Scorer
+from itemfair._models.recbole import adapter as recbole
+from itemfair._models.recbole.adapter import Batch
+from itemfair._models.recbole.defaults import default_hyperparameters
+from itemfair._models.recipe import Cost, Diverged, Shape
+from itemfair._models.training.adam import Adam
+from itemfair._models.training.batches import Batches
+
+
+class Network:
+    """One with kernels overrides `scorer` and `backward` or `learn`, but uses these on a GPU."""
+
+    has_kernels = False
+
+    def __init__(
+        self,
+        algorithm: str,
+        train: sparse.csr_array,
+        hyperparameters: Mapping[str, Any],
+        batch_size: int,
+        device: torch.device,
+    ) -> None:
+        self.train, self.device = train, device
+        self.hyperparameters = default_hyperparameters(algorithm) | dict(hyperparameters)
+        self.use_kernels = self.has_kernels and device.type == "cpu"
+        self.model = recbole.build_model(algorithm, train, hyperparameters, batch_size, device)
+        self.batches = Batches(train, recbole.feeding(algorithm, self.model), batch_size)
+        self.prepare()
+        kind = Adam if self.use_kernels else partial(torch.optim.Adam, fused=self.has_kernels)
+        rate = self.hyperparameters["learning_rate"]
+        self.optimizers = [kind(group, rate) for group in self.parameter_groups()]
+
+    def prepare(self) -> None:
+        """Rearrange the model's parameters, before the optimisers see them."""
+
+    def parameter_groups(self) -> list[list[torch.nn.Parameter]]:
+        return [list(self.model.parameters())]
+
+    def backward(self, batch: Batch, random: np.random.Generator, **arguments: Any) -> float:
+        """Set the parameters' gradients, and return the loss."""
+        self.model.zero_grad()
+        on_device = {name: ids.to(self.device) for name, ids in batch.items()}
+        loss = recbole.batch_loss(self.model, on_device, **arguments)
+        loss.backward()
+        return loss.item()
+
+    def train_epoch(self, epoch: int, random: np.random.Generator) -> float:
+        return self.sweep(self.optimizers[0], epoch, random)
+
+    def learn(
+        self,
+        batches: Iterable[Batch],
+        optimizer: Any,
+        random: np.random.Generator,
+        **arguments: Any,
+    ) -> Iterator[float]:
+        """Yield each batch's loss, and then take its step."""
+        for batch in batches:
+            yield self.backward(batch, random, **arguments)
+            optimizer.step()
+
+    def sweep(
+        self, optimizer: Any, epoch: int, random: np.random.Generator, **arguments: Any
+    ) -> float:
+        """One pass over the data. Returns the mean loss of its batches."""
+        self.model.train()
+        losses = []
+        for loss in self.learn(self.batches.epoch(random), optimizer, random, **arguments):
+            if not math.isfinite(loss):
+                raise Diverged(
+                    f"The loss became NaN or infinite in epoch {epoch}. Lower the model's "
+                    f"`learning_rate` (now {self.hyperparameters['learning_rate']:g})."
+                )
+            losses.append(loss)
+        return sum(losses) / len(losses)
+
+    def scorer(self) -> Scorer:
+        self.model.eval()
+        recbole.forget_cached_scores(self.model)
+        return lambda start, stop: self.as_scores(recbole.all_item_scores, self.model, start, stop)
+
+    @staticmethod
+    def as_scores(function: Any, *arguments: Any) -> Floats:
+        with torch.no_grad():
+            scores: Floats = function(*arguments).cpu().numpy()
+        return scores if scores.dtype == np.float64 else scores.astype(np.float32, copy=False)
+
+    def torch_dot_scorer(self, users: torch.Tensor, items: torch.Tensor) -> Scorer:
+        """Scores as products of embeddings, both tables starting with the padding row."""
+        return lambda start, stop: self.as_scores(
+            torch.mm, users[start + 1 : stop + 1], items[1:].T
+        )
+
+
+def survivors(random: np.random.Generator, shape: tuple[int, ...], dropout: float) -> Bools:
+    """A dropout mask, its rate exact to 2 ** -17. Raw bits are far quicker than torch's draws."""
+    size = math.prod(shape)
+    bits = random.bit_generator.random_raw((size + 3) // 4).view(np.uint16)[:size]
+    mask: Bools = (bits >= round(dropout * 2**16)).reshape(shape)
+    return mask
+
+
+def cost(values: Mapping[str, Any], shape: Shape, batch_size: int) -> Cost:
+    """For a model without an estimate of its own: dense matrices, and a generous time."""
+    cells = shape.users * shape.items
+    return Cost((5000 * cells + 5e6 * shape.rows) / 80e9, 40 * shape.items**2 + 8 * cells + 1e9)

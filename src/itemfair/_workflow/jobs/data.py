@@ -1,0 +1,61 @@
+"""The jobs that obtain and split a dataset."""
+
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from itemfair._analyses.parts import Tables
+from itemfair._datasets.prepare import prepare_split
+from itemfair._datasets.stored import write_split
+from itemfair._files.writing.atomic import write_json
+from itemfair._workflow.jobs.job import Context
+
+_COUNTED = ("users", "items", "interactions")
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Source:
+    dataset: str
+    definition: dict[str, Any]
+    fingerprint: str
+
+
+def obtain(settings: Source, context: Context, record: Path) -> None:
+    from itemfair._datasets.obtain import source_record
+
+    found = source_record(settings.dataset, settings.definition, context.mirror, context.offline)
+    write_json(record, {"dataset": settings.dataset, **found, "fingerprint": settings.fingerprint})
+
+
+@dataclass(frozen=True)
+class Preprocessing:
+    dataset: str
+    definition: dict[str, Any]
+    published: dict[str, list[int]] | None  # the paper's counts, by stage
+
+
+def preprocess(settings: Preprocessing, context: Context, split: list[Path]) -> Tables:
+    prepared = prepare_split(settings.dataset, settings.definition, context.mirror)
+    made, notes, rows = prepared.split, list(prepared.notes), []
+    write_split(split[0].parent, made)
+    kept = [len(made.users), len(made.items), sum(len(user) for user, _ in made.parts.values())]
+    for stage, counts in {"raw": prepared.raw_counts, "preprocessed": kept}.items():
+        log.info("%s: %d users, %d items, %d interactions", stage, *counts)
+        sparsity = 1 - counts[2] / (counts[0] * counts[1])
+        rows.append(
+            {"stage": stage, **dict(zip(_COUNTED, counts, strict=True)), "sparsity": sparsity}
+        )
+        theirs = settings.published[stage] if settings.published else counts
+        if theirs != counts:
+            pairs = zip(_COUNTED, counts, theirs, strict=True)
+            differing = ", ".join(f"{a:,} {noun} against {b:,}" for noun, a, b in pairs if a != b)
+            notes.append(f"The {stage} counts differ from the paper's: {differing}.")
+    return {
+        "datasets": pd.DataFrame(rows),
+        "protocols": pd.DataFrame({"protocol": [prepared.protocol]}),
+        "notes": pd.DataFrame({"level": "warning", "note": notes}),
+    }

@@ -1,0 +1,218 @@
+"""The jobs that fit a model, or search its grid. Only they load torch or Numba."""
+
+import hashlib
+import json
+import logging
+import math
+from dataclasses import asdict, dataclass, replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from itemfair._analyses.parts import Tables
+from itemfair._datasets.stored import Split, StoredRun, write_run
+from itemfair._errors import InputError
+from itemfair._files.writing.atomic import read_json, replacing, write_json
+from itemfair._models.recipe import Checkpoint, Diverged, Schedule
+from itemfair._models.registry import implementation
+from itemfair._seed import SEED
+from itemfair._workflow.jobs.gpus import own_card
+from itemfair._workflow.jobs.job import Context
+from itemfair._workflow.records.digests import model_digest
+from itemfair._workflow.records.store import STORE, Entry, Fitted
+
+_TIE_SEEDS = (-1, SEED)  # the earlier item wins, and a random one
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that decides a fit, but the data. A solver has no seed and no schedule."""
+
+    algorithm: str
+    hyperparameters: dict[str, Any]
+    code: str
+    seed: int | None = None
+    schedule: Schedule | None = None
+
+
+@dataclass(frozen=True)
+class Fit:
+    recipe: Recipe
+    depth: int
+    traced_depth: int  # of the lists to keep from every epoch; 0 for none
+    is_main: bool
+
+
+@dataclass(frozen=True)
+class Grid:
+    recipe: Recipe
+    points: list[dict[str, Any]]
+
+
+def _entries(recipes: list[Recipe], split: Split) -> list[Entry]:
+    matrices = split.matrix("train"), split.matrix("valid")
+    data = np.concatenate(
+        [x for each in matrices for x in (each.indptr, each.indices)], dtype="<i8"
+    )
+    entries = []
+    for recipe in recipes:
+        # The code is digested anew, because it may have been edited since the jobs were planned.
+        current = replace(recipe, code=model_digest(recipe.algorithm))
+        facts = [asdict(current), _TIE_SEEDS, len(split.users), len(split.items)]
+        key = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
+        key.update(data.data)
+        entries.append(Entry(key.hexdigest()[:32]))
+    return entries
+
+
+def _fit(wanted: Fit, split: Split, context: Context, entry: Entry) -> Fitted:
+    from itemfair._models.ranking.top_k import rank, validation_ndcg
+
+    recipe, train, valid = wanted.recipe, split.matrix("train"), split.matrix("valid")
+    seen = split.matrix("train", "valid")
+
+    def lists(scorer: Any) -> Any:
+        return rank(scorer, seen, wanted.traced_depth)[0][0].astype(np.int32)
+
+    def ranked(scorer: Any, record: dict[str, Any]) -> Fitted:
+        if not wanted.depth:
+            return Fitted(record)
+        items, scores = map(
+            np.stack, zip(*rank(scorer, seen, wanted.depth, _TIE_SEEDS), strict=True)
+        )
+        return Fitted(record, items, scores, depth=wanted.depth)
+
+    log.info("Fitting %s with %s", recipe.algorithm, recipe.hyperparameters)
+    if recipe.schedule is None:
+        solver = import_module(implementation(recipe.algorithm))
+        (scorer,) = solver.fit_all(train, [recipe.hyperparameters])
+        return ranked(scorer, {"valid_ndcg": validation_ndcg(scorer, train, valid)})
+    with own_card(context.device, STORE):
+        # By name, so that the solvers' jobs do not depend on the training loop.
+        trained = import_module("itemfair._models.training.loop").train_network(
+            *(recipe.algorithm, train, valid, recipe.hyperparameters, recipe.seed, recipe.schedule),
+            context.device,
+            Checkpoint(
+                entry.checkpoint, f"{entry.key} {wanted.traced_depth}", context.checkpoint_seconds
+            ),
+            lists if wanted.traced_depth else None,
+        )
+        record = {x: getattr(trained, x) for x in ("epochs", "best_epoch", "valid_ndcg", "curve")}
+        fitted = ranked(trained.scorer, record | {"seed": recipe.seed})
+    return replace(fitted, traced=np.array(trained.observed), traced_depth=wanted.traced_depth)
+
+
+def _stored_or_fitted(wanted: Fit, split: Split, context: Context) -> Fitted:
+    (entry,) = _entries([wanted.recipe], split)
+    with entry.held(context.forced_by):
+        if stored := entry.read():
+            if stored.depth >= wanted.depth and stored.traced_depth >= wanted.traced_depth:
+                log.info("Taken from %s", entry.path)
+                return stored
+            depths = max(wanted.depth, stored.depth), max(wanted.traced_depth, stored.traced_depth)
+            wanted = Fit(wanted.recipe, *depths, wanted.is_main)
+        try:
+            fitted = _fit(wanted, split, context, entry)
+        except Diverged as error:
+            if wanted.depth:
+                entry.checkpoint.unlink(missing_ok=True)
+                raise
+            fitted = _diverged(error)
+        entry.write(fitted)
+        return fitted
+
+
+def _diverged(error: Diverged) -> Fitted:
+    log.warning("This point diverged, and loses: %s", error)
+    return Fitted({"valid_ndcg": math.nan, "diverged": str(error).partition(". ")[0]})
+
+
+def _record(fitted: Fitted, hyperparameters: dict[str, Any]) -> dict[str, Any]:
+    record = {key: value for key, value in fitted.record.items() if key != "curve"}
+    return record | {"hyperparameters": hyperparameters}
+
+
+def _row(record: dict[str, Any]) -> dict[str, Any]:
+    return record | {"hyperparameters": json.dumps(record["hyperparameters"], sort_keys=True)}
+
+
+def fit(
+    settings: Fit,
+    context: Context,
+    split: Split,
+    choice: Path | None,
+    run: Path,
+    ties: Path,
+    epochs: Path,
+) -> Tables:
+    """Export the run, its twin with a random tie-break, and the record of its training."""
+    trials, recipe = read_json(choice) if choice else [], settings.recipe
+    for best in (trial for trial in trials if trial["chosen"]):
+        recipe = replace(recipe, hyperparameters=best["hyperparameters"])
+    fitted = _stored_or_fitted(replace(settings, recipe=recipe), split, context)
+    for path, items, scores in zip((run, ties), fitted.items, fitted.scores, strict=True):
+        user, place = np.nonzero(items[:, : settings.depth] >= 0)
+        write_run(path, StoredRun(user, items[user, place], place + 1, scores[user, place]), split)
+    with replacing(epochs) as temporary, temporary.open("wb") as file:
+        lists = fitted.traced[..., : settings.traced_depth]
+        np.savez_compressed(file, lists=lists, record=json.dumps(fitted.record))
+
+    trials = [_row(trial) for trial in trials if settings.is_main]
+    notes = [
+        f"The search's point {trial['hyperparameters']} diverged, and lost. {trial['diverged']}."
+        for trial in trials
+        if "diverged" in trial
+    ]
+    return {
+        "training": pd.DataFrame([_row(_record(fitted, recipe.hyperparameters))]),
+        "search": pd.DataFrame(trials, dtype=object),
+        "notes": pd.DataFrame({"level": "warning", "note": notes}),
+    }
+
+
+def trial(settings: Recipe, context: Context, split: Split, record: Path) -> None:
+    fitted = _stored_or_fitted(Fit(settings, 0, 0, True), split, context)
+    write_json(record, _record(fitted, settings.hyperparameters))
+
+
+def _write_choice(trials: list[dict[str, Any]], choice: Path) -> None:
+    """Mark the best trial, by validation NDCG@10 alone. Of equals, the first in the grid."""
+    finished = [trial for trial in trials if "diverged" not in trial]
+    if not finished:
+        raise InputError("Every point of the grid diverged. Put a lower `learning_rate` in it.")
+    best = max(finished, key=lambda trial: trial["valid_ndcg"])
+    write_json(choice, [trial | {"chosen": trial is best} for trial in trials])
+
+
+def choose(settings: Grid, trials: list[Path], choice: Path) -> None:
+    """The grid is given so that a new order of its points is noticed."""
+    _write_choice([read_json(path) for path in trials], choice)
+
+
+def shared_search(settings: Grid, context: Context, split: Split, choice: Path) -> None:
+    """A solver fits all the points that the store lacks together, because they share work."""
+    from itemfair._models.ranking.top_k import validation_ndcg
+
+    points, train, valid = settings.points, split.matrix("train"), split.matrix("valid")
+    entries = _entries([replace(settings.recipe, hyperparameters=x) for x in points], split)
+    found = {}
+    for place, entry in enumerate(entries):
+        with entry.held(context.forced_by):
+            if stored := entry.read():
+                found[place] = stored
+    new = [place for place in range(len(points)) if place not in found]
+    log.info("Fitting %d of %d points", len(new), len(points))
+    solver = import_module(implementation(settings.recipe.algorithm))
+    for place, scorer in zip(new, solver.fit_all(train, [points[x] for x in new]), strict=False):
+        try:
+            found[place] = Fitted({"valid_ndcg": validation_ndcg(scorer, train, valid)})
+        except Diverged as error:
+            found[place] = _diverged(error)
+        with entries[place].held(None):
+            if not entries[place].read():  # another study may have stored its lists meanwhile
+                entries[place].write(found[place])
+    _write_choice([_record(found[place], point) for place, point in enumerate(points)], choice)

@@ -1,0 +1,225 @@
+"""A study: its checked config, its datasets and models, and where their files go."""
+
+import csv
+import itertools
+import re
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from itemfair._analyses.inputs import Embeddings, Measures
+from itemfair._datasets.places import SOURCE_KEYS, fingerprint
+from itemfair._files.writing.atomic import sha256
+from itemfair._models.recipe import Schedule
+from itemfair._models.registry import SOLVERS
+from itemfair._report.outline import Outline
+from itemfair._workflow.jobs.data import Source
+from itemfair._workflow.jobs.external import ExternalRun
+from itemfair._workflow.jobs.fitting import Fit, Grid, Recipe
+from itemfair._workflow.jobs.job import CONTEXT_KEYS, Context
+from itemfair._workflow.plan.config import Config, checked
+from itemfair._workflow.records.digests import digest, model_digest
+from itemfair._workflow.records.missing import Gap
+
+# Deep enough for the usual cut-offs, so that changing k among them retrains nothing.
+DEPTH = 25
+PUBLISHED_K = 10
+
+
+def file_name(model: str) -> str:
+    """A model's name as it stands in paths: unchanged, unless a shell or Slurm could misread it.
+
+    >>> file_name("BPR"), file_name("my_model&50%")[:-8]
+    ('BPR', 'my_model_50-')
+    """
+    safe = re.sub(r"[^A-Za-z0-9._-]+", "_", model).strip("._-")
+    return model if safe == model else f"{safe or 'run'}-{digest(model)[:8]}"
+
+
+def _content(path: str) -> str | None:
+    """Users' files count by their digest. The job itself reports a file that is missing."""
+    place = Path(path).expanduser()
+    files = sorted(place.rglob("*")) if place.is_dir() else [place]
+    return ",".join(sha256(file) for file in files if file.is_file()) or None
+
+
+class Study:
+    """Its methods take a model by its file name, as the rules' wildcards have it."""
+
+    def __init__(self, given: Mapping[str, Any], root: Path, gaps: Sequence[Gap] = ()) -> None:
+        self.root, self.config, self.gaps = root, checked(given, root), list(gaps)
+        config = self.config
+        self.context = Context(**{key: config.pop(key) for key in CONTEXT_KEYS})
+        self.results, self.reports = (f"{top}/{config['name']}" for top in ("results", "reports"))
+        self.seeds: list[int] = config["seeds"]
+        self.k: int = config["k"]
+        self.has_latex = shutil.which("pdflatex") is not None
+
+        models, external = config["models"], config["external_runs"]
+        self.names = {file_name(name): name for name in [*models, *external]}
+        self.external = [file_name(name) for name in external]
+        self.solved = [m for m in map(file_name, models) if self.model(m)["algorithm"] in SOLVERS]
+        self.trained = [m for m in map(file_name, models) if m not in self.solved]
+        self.models = {
+            dataset: [*models, *(name for name in external if dataset in external[name])]
+            for dataset in config["datasets"]
+        }
+        self.models = self.models_without(gaps)
+        self.datasets = list(self.models)
+        self.points, self.measures = cache(self._points), cache(self._measures)
+        self.published_counts: dict[str, dict[str, list[int]]] = {}
+        for row in self._published("datasets"):
+            counts = [int(row[column]) for column in ("users", "items", "interactions")]
+            self.published_counts.setdefault(row["dataset"], {})[row["stage"]] = counts
+        self.outline = self._outline()
+
+    def models_without(self, gaps: Sequence[Gap]) -> dict[str, list[str]]:
+        """Each dataset's models. A dataset that has none left is out too."""
+        lost = {(gap.dataset, gap.model) for gap in gaps if gap.seed is None}
+        kept = {
+            dataset: [name for name in names if not {(dataset, ""), (dataset, name)} & lost]
+            for dataset, names in self.models.items()
+        }
+        return {dataset: names for dataset, names in kept.items() if names}
+
+    def _published(self, table: str) -> list[dict[str, str]]:
+        with (self.root / f"data/published/{table}.csv").open(encoding="utf-8") as file:
+            return list(csv.DictReader(file))
+
+    def _outline(self) -> Outline:
+        config = self.config | {
+            f"{kind}_catalogue": {
+                x: self.config[f"{kind}_catalogue"][x] for x in self.config[names]
+            }
+            for kind, names in (("dataset", "datasets"), ("model", "models"))
+        }
+        scored = {
+            row["dataset"]
+            for row in self._published("scores")
+            if row["model"] in self.models.get(row["dataset"], []) and self.k == PUBLISHED_K
+        }
+        published = [x for x in self.datasets if x in scored and self._is_split_as_published(x)]
+        missing = [gap.what for gap in self.gaps]
+        return Outline(
+            config, self.models, published, self.published_counts, self.networks, missing
+        )
+
+    def _is_split_as_published(self, dataset: str) -> bool:
+        given = self.definition(dataset)
+        is_other = "train" in given or given.get("order") == "file"
+        shares = given.get("ratios", [8, 1, 1])
+        in_tenths = [round(10 * share / sum(shares), 9) for share in shares] == [8, 1, 1]
+        return given.get("split", "ratio") == "ratio" and in_tenths and not is_other
+
+    def definition(self, dataset: str) -> Config:
+        """What decides a dataset's split."""
+        entry = self.config["dataset_catalogue"][dataset]
+        return {key: x for key, x in sorted(entry.items()) if "embeddings" not in key}
+
+    def source(self, dataset: str) -> Source:
+        where = {key: x for key, x in self.definition(dataset).items() if key in SOURCE_KEYS}
+        record = Path(self.results, dataset, "source.json")
+        return Source(dataset, where, fingerprint(dataset, where, self.context.mirror, record))
+
+    def model(self, model: str) -> Config:
+        return dict(self.config["model_catalogue"][self.names[model]])
+
+    def hyperparameters(self, dataset: str, model: str) -> Config:
+        entry = self.model(model)
+        built_in = SOLVERS[entry["algorithm"]].defaults if model in self.solved else {}
+        chosen = entry.get("per_dataset", {}).get(dataset, {})
+        return {**built_in, **entry.get("defaults", {}), **chosen}
+
+    def is_searched(self, model: str) -> bool:
+        return self.config["hyperparameters"] == "search" and bool(self.model(model).get("grid"))
+
+    def _points(self, dataset: str, model: str) -> dict[str, Config]:
+        """A grid's points, each under a digest of its values, which a larger grid keeps."""
+        grid, base = self.model(model)["grid"], self.hyperparameters(dataset, model)
+        points = [base | dict(zip(grid, x, strict=True)) for x in itertools.product(*grid.values())]
+        return {digest(point): point for point in points}
+
+    def recipe(
+        self, dataset: str, model: str, seed: str | None = None, point: str | None = None
+    ) -> Recipe:
+        """The hyperparameters are empty where a search is to choose them."""
+        values = {} if self.is_searched(model) else self.hyperparameters(dataset, model)
+        values = dict(sorted((self.points(dataset, model)[point] if point else values).items()))
+        algorithm = self.model(model)["algorithm"]
+        if model in self.solved:
+            return Recipe(algorithm, values, model_digest(algorithm))
+        schedule = Schedule(**{x.name: self.config["training"][x.name] for x in fields(Schedule)})
+        chosen = self.seeds[0] if seed is None else int(seed)
+        return Recipe(algorithm, values, model_digest(algorithm), chosen, schedule)
+
+    def fit(self, dataset: str, model: str, seed: str | None = None) -> Fit:
+        traced = self.k if self.config["training"]["trace"] and model in self.trained else 0
+        return Fit(self.recipe(dataset, model, seed), max(DEPTH, self.k + 1), traced, not seed)
+
+    def grid(self, dataset: str, model: str) -> Grid:
+        return Grid(self.recipe(dataset, model), list(self.points(dataset, model).values()))
+
+    def external_run(self, dataset: str, model: str) -> ExternalRun:
+        source = self.config["external_runs"][self.names[model]][dataset]
+        source = {"path": source} if isinstance(source, str) else source
+        users = {"users_sha256": _content(source["users"])} if "users" in source else {}
+        return ExternalRun(source["path"], _content(source["path"]), source | users)
+
+    def _measures(self, dataset: str) -> Measures:
+        entry, embeddings = self.config["dataset_catalogue"][dataset], None
+        if self.config["alpha"] < 2:
+            path = entry["embeddings"]
+            embeddings = Embeddings(path, entry.get("embeddings_header"), _content(path))
+        values = {key: self.config[key] for key in ("gamma", "alpha", "beta", "log_base")}
+        return Measures(**values, embeddings=embeddings)
+
+    def settings(self, kind: type, dataset: str | None) -> Any:
+        """A dataclass, filled by its fields' names from the config and the dataset's facts."""
+        values = self.config | {"networks": self.networks, "comparable": self.outline.published}
+        if dataset:
+            values |= {"dataset": dataset, "published": self.published_counts.get(dataset)}
+            values |= {"definition": self.definition(dataset), "measures": self.measures(dataset)}
+        return kind(**{field.name: values[field.name] for field in fields(kind)})
+
+    def own_files(self) -> dict[str, str | None]:
+        """The digests of the user's embeddings and runs."""
+        files = [self.measures(dataset).embeddings for dataset in self.datasets] + [
+            self.external_run(dataset, model)
+            for dataset, names in self.models.items()
+            for model in map(file_name, names)
+            if model in self.external
+        ]
+        return {file.path: file.sha256 for file in files if file}
+
+    def runs(self, dataset: str, further: bool = False) -> list[tuple[str, str]]:
+        """The folder and the model of each main run, or of each network's under a further seed."""
+        folder, names = f"{self.results}/{dataset}", self.models[dataset]
+        if not further:
+            return [(folder, name) for name in names]
+        lost = {(gap.seed, gap.model) for gap in self.gaps if gap.dataset == dataset}
+        return [
+            (f"{folder}/seeds/{seed}", name)
+            for seed, name in itertools.product(self.seeds[1:], names)
+            if file_name(name) in self.trained and (seed, name) not in lost
+        ]
+
+    def files(self, dataset: str, pattern: str, further: bool = False) -> list[str]:
+        """`pattern`, with the model's file name in it, for each of those runs."""
+        runs = self.runs(dataset, further)
+        return [f"{folder}/{pattern.format(file_name(name))}" for folder, name in runs]
+
+    def traced(self, dataset: str) -> dict[str, str]:
+        """The model of each file that holds the lists of every epoch."""
+        runs = self.runs(dataset) + self.runs(dataset, further=True)
+        return {
+            f"{folder}/parts/epochs/{file_name(name)}.npz": name
+            for folder, name in runs
+            if self.config["training"]["trace"] and file_name(name) in self.trained
+        }
+
+    @property
+    def networks(self) -> list[str]:
+        return [self.names[model] for model in self.trained]

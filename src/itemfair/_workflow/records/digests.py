@@ -1,0 +1,84 @@
+"""Digests of the code that a job runs, because Snakemake does not look into imports."""
+
+import ast
+import hashlib
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from itemfair._models.registry import SOLVERS, implementation
+
+SOURCE = Path(__file__).resolve().parents[3]
+_MODELS = "itemfair._models."
+_DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef, ast.AsyncFunctionDef)
+
+
+def digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _file(module: str) -> Path:
+    return SOURCE / f"{module.replace('.', '/')}.py"
+
+
+@cache
+def _tree(module: str) -> ast.Module:
+    """What a module does: no comments, docstrings or layout, nor a model's estimate of its cost."""
+    tree = ast.parse(_file(module).read_bytes())
+    if module.startswith(_MODELS):
+        tree.body = [node for node in tree.body if getattr(node, "name", None) != "cost"]
+    for node in ast.walk(tree):
+        if isinstance(node, _DOCUMENTED) and ast.get_docstring(node) is not None:
+            del node.body[0]
+    return tree
+
+
+@cache
+def _imports(module: str) -> set[str]:
+    names: set[str] = set()
+    for node in ast.walk(_tree(module)):
+        if isinstance(node, ast.Import):
+            names.update(alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            names.update([node.module, *(f"{node.module}.{alias.name}" for alias in node.names)])
+    return {name for name in names if name.startswith("itemfair.") and _file(name).is_file()}
+
+
+def reached_from(*modules: str) -> list[str]:
+    """These modules, and all of the package's modules that they import at any depth."""
+    reached, pending = set(), list(modules)
+    while pending:
+        if (module := pending.pop()) not in reached:
+            reached.add(module)
+            pending += _imports(module)
+    return sorted(reached)
+
+
+@cache
+def _source(module: str) -> str:
+    return ast.unparse(_tree(module))
+
+
+@cache
+def code_digest(*modules: str) -> str:
+    return digest([_source(module) for module in reached_from(*modules)])
+
+
+@cache
+def model_digest(algorithm: str) -> str:
+    """Of the code that computes a fit. Messages, file handling and other models are no part."""
+    name = implementation(algorithm)
+    loop = "ranking.top_k" if algorithm in SOLVERS else "training.loop"
+    modules = [
+        module
+        for module in reached_from(name.partition(":")[0], _MODELS + loop)
+        if module.startswith((_MODELS, "itemfair._arrays")) and module != f"{_MODELS}registry"
+    ]
+    return digest([name, *map(_source, modules)])
+
+
+def texts_digest() -> str:
+    """Of the report's templates and captions."""
+    paths = sorted(path for kind in ("j2", "rst") for path in SOURCE.glob(f"itemfair/**/*.{kind}"))
+    return digest([path.read_text("utf-8") for path in paths])

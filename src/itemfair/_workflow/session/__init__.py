@@ -1,0 +1,1 @@
+"""One run of Snakemake: what happens before, beside and after its jobs."""
