@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from support import as_lists, close, scores
 
 import itemfair
-from itemfair._measures import formulas
+from itemfair._measures import similar
 from itemfair._measures.bounds import achievable
 from itemfair._measures.exposure import dcg_weights, rbp_weights
 from itemfair._measures.fairness import Parameters
@@ -150,7 +150,7 @@ def test_scaled_measures_run_from_zero_to_one():
 
 @pytest.mark.parametrize("alpha", [0.3, 1.0, 1.7])
 def test_vocd_with_embeddings_in_blocks(alpha, monkeypatch):
-    monkeypatch.setattr(formulas, "_PAIRS_AT_ONCE", 50)
+    monkeypatch.setattr(similar, "_PAIRS_AT_ONCE", 50)
     random = np.random.default_rng(1)
     vectors = random.normal(size=(20, 3))
     unit = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)

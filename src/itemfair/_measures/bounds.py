@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from itemfair._arrays import Floats, Ints
-from itemfair._measures import formulas
 from itemfair._measures.ends import (
     Depth,
     common_ranking,
@@ -16,6 +15,7 @@ from itemfair._measures.ends import (
 )
 from itemfair._measures.exposure import dcg_weights, list_disparity, rbp_weights
 from itemfair._measures.fairness import Parameters
+from itemfair._measures.originals import ai_d, gini_w, in_base
 from itemfair._measures.table import CORRECTED, FAIRNESS, ROUNDING
 
 # Each further pigeonhole argument costs O(n), and those past this many add next to nothing.
@@ -72,8 +72,8 @@ def flattest_exposure(depth: Depth, weights: Floats, n: int) -> Floats:
 def gini_w_bound(depth: Depth, n: int) -> Bound:
     weights = dcg_weights(len(depth))
     return Bound(
-        formulas.gini(common_ranking(depth, weights), n),
-        formulas.gini(flattest_exposure(depth, weights, n), n),
+        float(gini_w(common_ranking(depth, weights), n)),
+        float(gini_w(flattest_exposure(depth, weights, n), n)),
         fairest_exact=floor_is_reached(depth, n),
     )
 
@@ -82,8 +82,8 @@ def aid_bound(depth: Depth, n: int, gamma: float) -> Bound:
     weights = rbp_weights(len(depth), gamma)
     flattest = flattest_exposure(depth, weights, n) / depth[0]
     return Bound(
-        formulas.variance(common_ranking(depth, weights) / depth[0], n),
-        formulas.variance(flattest, n),
+        float(ai_d(common_ranking(depth, weights) / depth[0], n)),
+        float(ai_d(flattest, n)),
         fairest_exact=floor_is_reached(depth, n),
     )
 
@@ -119,7 +119,7 @@ def achievable(depth: Depth, n: int, rounds: int, parameters: Parameters) -> dic
         "QF": Bound(*ends["QF"]),
         "Ent": Bound(*ends["Ent"]),
         "FSat": Bound(_lowest_fsat(depth, n), 1.0),
-        "Gini": Bound(*ends["Gini"][::-1]),
+        "Gini": Bound(ends["Gini"].highest, ends["Gini"].lowest),
         "Gini-w": gini_w_bound(depth, n),
         "VoCD": Bound(
             max(1 - 1 / depth[0] - parameters.beta, 0.0),
@@ -135,7 +135,7 @@ def achievable(depth: Depth, n: int, rounds: int, parameters: Parameters) -> dic
         bound = originals[label]
         unfairest, fairest = (correct(label, x, depth, n) for x in (bound.unfairest, bound.fairest))
         bounds[f"{label}_our"] = Bound(unfairest, fairest, True, bound.fairest_exact)
-    low, high = (parameters.in_log_base(end, n) for end in ends["Ent"])
+    low, high = (in_base(end, parameters.entropy_base(n)) for end in ends["Ent"])
     # These are the ends of the entropy over recommended items; Ent_ori needs all n of them.
     bounds["Ent_ori"] = Bound(low, high, len(depth) == n, sum(depth) >= n and not math.isnan(high))
     return {name: bounds[name] for name in FAIRNESS}

@@ -24,12 +24,12 @@ class Exposure:
 
 
 def dcg_weights(k: int) -> Floats:
-    """1 / log2(rank + 1)."""
+    """1 / log₂(rank + 1), the paper's e_DCG (Table 2)."""
     return 1 / np.log2(np.arange(2, k + 2))
 
 
 def rbp_weights(k: int, gamma: float) -> Floats:
-    """gamma ** (rank - 1)."""
+    """gamma ** (rank - 1), the paper's e_RBP (Table 2)."""
     return gamma ** np.arange(k, dtype=np.float64)
 
 
@@ -45,7 +45,14 @@ def slot_rbp(lists: Lists, gamma: float) -> Floats:
 
 
 def user_disparity(lists: Lists, gamma: float) -> Floats:
-    """For each user, the sum over items of (E(u, i) - random exposure) ** 2."""
+    """For each user, Σ (E(u, i) - Ẽ)² over the items: the inner sum of the paper's Eq. 7.
+
+    Ẽ is the mean of E(u, i) over the n items, so this is Σ E(u, i)² - (Σ E(u, i))² / n.
+
+    >>> two_rounds = Lists.from_matrix(np.array([[[0, 1], [1, 0]]]), n_items=5)
+    >>> print(user_disparity(two_rounds, gamma=0.8).round(4))  # 2 * (0.9 - 0.36)² + 3 * 0.36²
+    [0.972]
+    """
     n_users = len(lists.rounds)
     if not lists.has_rounds:
         by_length = list_disparity(len(lists.depth), lists.n_items, gamma)
@@ -58,10 +65,19 @@ def user_disparity(lists: Lists, gamma: float) -> Floats:
     return np.maximum(squares - total**2 / lists.n_items, 0)
 
 
+def _count_distinct(numbers: Ints) -> tuple[Ints, Ints]:
+    """The distinct numbers, ascending, and how often each occurs."""
+    if numbers.max(initial=0) > 2 * len(numbers):
+        return np.unique(numbers, return_counts=True)
+    times = np.bincount(numbers)
+    distinct = np.flatnonzero(times > 0)
+    return distinct, times[distinct]
+
+
 def measure_exposure(lists: Lists, gamma: float) -> Exposure:
     k = len(lists.depth)
     # Counting each (item, position) first makes the sums independent of the order of users.
-    cells, times = np.unique(lists.item.astype(np.int64) * k + lists.position, return_counts=True)
+    cells, times = _count_distinct(lists.item.astype(np.int64) * k + lists.position)
     item, position = np.divmod(cells, k)
     if lists.has_rounds:
         rbp = np.bincount(lists.item, slot_rbp(lists, gamma))

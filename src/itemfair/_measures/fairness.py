@@ -1,4 +1,4 @@
-"""The paper's fifteen fairness scores."""
+"""The paper's fifteen fairness scores, gathered from `originals.py` and `ends.py`."""
 
 import math
 from dataclasses import dataclass
@@ -8,10 +8,10 @@ import numpy as np
 
 from itemfair._arrays import Floats, Ints
 from itemfair._errors import InputError
-from itemfair._measures import formulas
-from itemfair._measures.ends import OF_COUNTS, Depth, correct
+from itemfair._measures import originals
+from itemfair._measures.counts import Counts, Score
+from itemfair._measures.ends import Depth, correct
 from itemfair._measures.exposure import Exposure
-from itemfair._measures.formulas import Score
 from itemfair._measures.table import CORRECTED, FAIRNESS
 
 EVERY_PAIR = 2.0  # no cosine distance is larger
@@ -39,44 +39,53 @@ class Parameters:
             if not isinstance(value, Real) or not holds(value):
                 raise InputError(f"{name} is {value!r}. Give a number {wanted}.")
 
-    def in_log_base(self, nats: float, n_items: int) -> float:
-        base = self.log_base or n_items
-        return nats / math.log(base) if base > 1 else math.nan
+    def entropy_base(self, n_items: int) -> float:
+        return self.log_base or n_items
 
 
-def _vocd_of_similar(counts: Ints, directions: Floats, parameters: Parameters) -> float:
-    shown = np.flatnonzero(counts)
-    shown = shown[np.argsort(counts[shown])]
-    ascending = counts[shown].astype(np.float64)
-    return formulas.vocd_of_similar(ascending, directions[shown], parameters.alpha, parameters.beta)
+def _vocd(exposure: Exposure, counts: Counts, parameters: Parameters) -> Score:
+    directions, alpha, beta = parameters.directions, parameters.alpha, parameters.beta
+    if directions is None or alpha == EVERY_PAIR:
+        return originals.vocd(counts, beta)
+
+    def of_one_run(count: Ints) -> float:
+        shown = np.flatnonzero(count)
+        shown = shown[np.argsort(count[shown])]
+        return originals.vocd_of_similar(count[shown].astype(float), directions[shown], alpha, beta)
+
+    return np.apply_along_axis(of_one_run, -1, exposure.counts)
 
 
 def original_scores(exposure: Exposure, parameters: Parameters) -> dict[str, Score]:
-    """Those that do not depend on the lists' lengths. `Ent` is over the recommended items."""
+    """Those that do not depend on the lists' lengths, by label. `Ent` is the paper's Ent_def."""
     n, m = exposure.n_items, np.asarray(exposure.n_users)
-    tally = formulas.Tally.of(exposure.counts)
-    shown = tally.sum_of(1)
-    last = np.s_[..., -int(shown.max()) :]
-    scores = {label: formula(tally, n) for label, formula in OF_COUNTS.items()}
-    scores["Gini-w"] = formulas.gini(np.sort(exposure.dcg)[last], n)
-    # The original entropy takes the logarithm of every item's share, even a share of 0.
-    scores["Ent_ori"] = np.where(shown == n, parameters.in_log_base(scores["Ent"], n), np.nan)
-    if parameters.directions is None or parameters.alpha == EVERY_PAIR:
-        scores["VoCD"] = formulas.vocd(tally, parameters.beta)
-    else:
-        scores["VoCD"] = np.apply_along_axis(
-            _vocd_of_similar, -1, exposure.counts, parameters.directions, parameters
-        )
-    scores["II-D"] = exposure.individual_disparity / (m * float(n))
+    counts = Counts.of(exposure.counts, n)
+
+    def ascending(by_item: Floats) -> Floats:
+        """Without the items that no list holds."""
+        return np.sort(by_item)[..., -int(counts.recommended.max()) :]
+
     # Sorted, so that renaming items changes no digit. Many runs are only compared, up to rounding.
-    rbp = np.sort(exposure.rbp)[last] if exposure.rbp.ndim == 1 else exposure.rbp
-    scores["AI-D"] = formulas.variance(rbp / m[..., None], n)
-    return scores
+    rbp = ascending(exposure.rbp) if exposure.rbp.ndim == 1 else exposure.rbp
+    entropy = originals.ent_def(counts)
+    return {
+        "Jain": originals.jain(counts),
+        "QF": originals.qf(counts),
+        "Ent": entropy,
+        "Ent_ori": originals.ent(counts, entropy, parameters.entropy_base(n)),
+        "FSat": originals.fsat(counts),
+        "Gini": originals.gini(counts),
+        "Gini-w": originals.gini_w(ascending(exposure.dcg), n),
+        "VoCD": _vocd(exposure, counts, parameters),
+        "II-D": originals.ii_d(exposure.individual_disparity, m, n),
+        "AI-D": originals.ai_d(rbp / m[..., None], n),
+    }
 
 
-def with_corrections(originals: dict[str, Score], depth: Depth, n: int) -> dict[str, Score]:
-    scores = {f"{label}_ori": value for label, value in originals.items()} | originals
-    scores |= {f"{label}_our": correct(label, originals[label], depth, n) for label in CORRECTED}
+def with_corrections(by_label: dict[str, Score], depth: Depth, n: int) -> dict[str, Score]:
+    """All fifteen scores by name, from `original_scores`."""
+    scores = {f"{label}_ori": value for label, value in by_label.items()} | by_label
+    scores |= {f"{label}_our": correct(label, by_label[label], depth, n) for label in CORRECTED}
     return {name: scores[name] for name in FAIRNESS}
 
 

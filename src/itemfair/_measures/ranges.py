@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from itemfair._arrays import Floats, Ints, is_among, places_in_groups, sorting
-from itemfair._measures import formulas
+from itemfair._measures import originals
 from itemfair._measures.bounds import Bound, aid_bound, deals_evenly, gini_w_bound
 from itemfair._measures.ends import Depth
 from itemfair._measures.exposure import dcg_weights, rbp_weights
@@ -83,12 +83,12 @@ def _trade_slots(
     same_list = list_id[given][:, :, None] == list_id[back][:, None, :]
     same_list &= (given >= 0)[:, :, None] & (back >= 0)[:, None, :]
     allowed = same_list | (may_give[:, :, None] & may_return[:, None, :])
-    gap = exposure[rich] - exposure[poor]
+    lead = exposure[rich] - exposure[poor]
     moved = given_weight[:, :, None] - back_weight[:, None, :]
-    new_gap = np.where(allowed, np.abs(gap[:, None, None] - 2 * moved), np.inf)
-    new_gap = new_gap.reshape(len(gap), (_SLOTS_TRIED + 1) ** 2)
-    pairs = np.flatnonzero(new_gap.min(axis=1) < np.abs(gap) - ROUNDING)
-    choices = np.divmod(new_gap[pairs].argmin(axis=1), _SLOTS_TRIED + 1)
+    new_lead = np.where(allowed, np.abs(lead[:, None, None] - 2 * moved), np.inf)
+    new_lead = new_lead.reshape(len(lead), (_SLOTS_TRIED + 1) ** 2)
+    pairs = np.flatnonzero(new_lead.min(axis=1) < np.abs(lead) - ROUNDING)
+    choices = np.divmod(new_lead[pairs].argmin(axis=1), _SLOTS_TRIED + 1)
     for offered, choice, taker in zip((given, back), choices, (poor, rich), strict=True):
         slots = offered[pairs, choice]
         item[slots[slots >= 0]] = taker[pairs][slots >= 0]
@@ -105,11 +105,11 @@ def open_ranges(depth: Depth, n: int, gamma: float) -> dict[str, Range]:
         return Range(bound.unfairest, bound.fairest, bound.fairest if closed else reached)
 
     k = len(depth)
-    gini_w = formulas.gini(constructed(dcg_weights(k)), n)
-    aid = formulas.variance(constructed(rbp_weights(k, gamma)) / depth[0], n)
+    gini_w = originals.gini_w(constructed(dcg_weights(k)), n)
+    aid = originals.ai_d(constructed(rbp_weights(k, gamma)) / depth[0], n)
     return {
-        "Gini-w": bracket(gini_w_bound(depth, n), gini_w),
-        "AI-D": bracket(aid_bound(depth, n, gamma), aid),
+        "Gini-w": bracket(gini_w_bound(depth, n), float(gini_w)),
+        "AI-D": bracket(aid_bound(depth, n, gamma), float(aid)),
     }
 
 

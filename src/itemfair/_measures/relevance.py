@@ -1,12 +1,17 @@
-"""The six relevance measures, for binary relevance."""
+"""The six relevance measures, which the paper names in Section 5.1 and gives no equations for.
+
+A user has r relevant items, and a hit is one of them in the top k. Each function gives every user's
+score, and the measure is their mean. The examples have hits at ranks 2 and 4, r = 3 and k = 5.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from itemfair._arrays import Floats, Ints, is_among, places_in_groups
+from itemfair._arrays import Floats, Ints, places_in_groups
 from itemfair._measures.exposure import dcg_weights
+from itemfair._measures.hits import Hits, slots_holding
 from itemfair._measures.lists import Lists
 
 
@@ -27,39 +32,91 @@ class Relevant:
         return np.flatnonzero(self.sizes)
 
 
-def relevance_by_user(lists: Lists, relevant: Relevant, k: int) -> dict[str, Floats]:
-    """Each measure for each of `relevant.users`, as the mean over the user's rounds.
+def hit_rate(hits: Hits) -> Floats:
+    """HR = 1 if there is a hit, and otherwise 0.
 
-    With h hits in the top k and r relevant items: HR = [h > 0], MRR = 1 / first hit's rank,
-    P = h / k, R = h / r, AP = sum(precision at each hit) / min(r, k), and
-    NDCG = sum(1 / log2(rank + 1) at each hit) / the same for min(r, k) hits at the top.
+    >>> print(hit_rate(Hits.at([2, 4], r=3, k=5)), hit_rate(Hits.at([], r=3, k=5)))
+    [1.] [0.]
     """
+    return hits.sum(hits.nth == 1)
+
+
+def reciprocal_rank(hits: Hits) -> Floats:
+    """MRR = 1 / the rank of the first hit.
+
+    >>> print(reciprocal_rank(Hits.at([2, 4], r=3, k=5)))
+    [0.5]
+    """
+    return hits.sum((hits.nth == 1) / hits.rank)
+
+
+def precision(hits: Hits) -> Floats:
+    """P = the number of hits / k.
+
+    >>> print(precision(Hits.at([2, 4], r=3, k=5)))
+    [0.4]
+    """
+    return hits.count() / hits.k
+
+
+def average_precision(hits: Hits) -> Floats:
+    """MAP = Σ the precision at each hit's rank / min(r, k).
+
+    >>> print(average_precision(Hits.at([2, 4], r=3, k=5)).round(4))  # (1/2 + 2/4) / 3
+    [0.3333]
+    """
+    return hits.sum(hits.nth / hits.rank) / np.minimum(hits.r, hits.k)
+
+
+def recall(hits: Hits) -> Floats:
+    """R = the number of hits / r.
+
+    >>> print(recall(Hits.at([2, 4], r=3, k=5)).round(4))
+    [0.6667]
+    """
+    return hits.count() / hits.r
+
+
+def ndcg(hits: Hits) -> Floats:
+    """NDCG = Σ 1 / log₂(rank + 1) over the hits / the same for min(r, k) hits at the top.
+
+    >>> print(ndcg(Hits.at([2, 4], r=3, k=5)).round(4))  # (0.6309 + 0.4307) / (1 + 0.6309 + 0.5)
+    [0.4982]
+    """
+    ideal_hits = np.minimum(hits.r, hits.k)
+    discount = dcg_weights(int(max(hits.rank.max(initial=0), ideal_hits.max())))
+    dcg, ideal_dcg = hits.sum(discount[hits.rank - 1]), np.cumsum(discount)[ideal_hits - 1]
+    score: Floats = dcg / ideal_dcg
+    return np.minimum(score, 1)  # a mean over rounds can round a perfect score past 1
+
+
+def _find_hits(lists: Lists, relevant: Relevant, k: int) -> Hits:
     lists = lists.top(k)
-    span = int(max(lists.item.max(initial=0), relevant.item.max())) + 1
-    wanted = np.sort(relevant.user.astype(np.int64) * span + relevant.item)
-    hit = np.flatnonzero(is_among(lists.user.astype(np.int64) * span + lists.item, wanted))
-    user, rank = lists.owner[lists.list_id[hit]], lists.position[hit] + 1
-    nth = places_in_groups(lists.list_id[hit]) + 1
-
-    n_users = max(len(relevant.sizes), len(lists.rounds))
-    rounds = np.ones(n_users)
+    slots = slots_holding(lists, relevant.user, relevant.item)
+    list_id = lists.list_id[slots]
+    rounds = np.ones(max(len(relevant.sizes), len(lists.rounds)))
     rounds[: len(lists.rounds)] = np.maximum(lists.rounds, 1)
+    return Hits(
+        user=lists.owner[list_id],
+        rank=lists.position[slots] + 1,
+        nth=places_in_groups(list_id) + 1,
+        rounds=rounds,
+        judged=relevant.users,
+        r=relevant.sizes[relevant.users],
+        k=k,
+    )
 
-    def total(gain: Floats) -> Floats:
-        return (np.bincount(user, gain, n_users) / rounds)[relevant.users]
 
-    sizes = relevant.sizes[relevant.users]
-    ideal = np.minimum(sizes, k)
-    discount = dcg_weights(max(len(lists.depth), int(ideal.max())))
-    hits = total(np.ones(len(hit)))
+def relevance_by_user(lists: Lists, relevant: Relevant, k: int) -> dict[str, Floats]:
+    """Each measure for each of `relevant.users`, as the mean over the user's rounds."""
+    hits = _find_hits(lists, relevant, k)
     return {
-        "HR": total((nth == 1).astype(float)),
-        "MRR": total((nth == 1) / rank),
-        "P": hits / k,
-        "MAP": total(nth / rank) / ideal,
-        "R": hits / sizes,
-        # Summing over rounds can round a perfect score up past 1.
-        "NDCG": np.minimum(total(discount[rank - 1]) / np.cumsum(discount)[ideal - 1], 1),
+        "HR": hit_rate(hits),
+        "MRR": reciprocal_rank(hits),
+        "P": precision(hits),
+        "MAP": average_precision(hits),
+        "R": recall(hits),
+        "NDCG": ndcg(hits),
     }
 
 

@@ -126,13 +126,13 @@ def randomisation_test(
     threshold = observed - ROUNDING * np.maximum(np.abs(scores_a), np.abs(scores_b))
     # The observed arrangement counts as one, which keeps a sampled p valid.
     as_large, defined = np.ones(len(observed)), np.ones(len(observed))
-    highest = int((totals_a + totals_b).max())  # a tally has a cell for each count up to this
+    highest = int((totals_a + totals_b).max())  # `Counts.of` has a cell for each count up to this
     block = max(1, _CELLS_AT_ONCE // max(*change.shape, highest))
     for swaps in _swaps(change.shape[1], permutations, seed, block):
         moved = np.ascontiguousarray((change @ swaps.T.astype(np.float64, order="C")).T)
-        gap = np.abs(ledger.scores(totals_a + moved) - ledger.scores(totals_b - moved))
-        as_large += (gap >= threshold).sum(axis=0)
-        defined += (~np.isnan(gap)).sum(axis=0)
+        apart = np.abs(ledger.scores(totals_a + moved) - ledger.scores(totals_b - moved))
+        as_large += (apart >= threshold).sum(axis=0)
+        defined += (~np.isnan(apart)).sum(axis=0)
     return np.where(np.isnan(observed), np.nan, as_large / defined)
 
 

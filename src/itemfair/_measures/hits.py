@@ -1,0 +1,55 @@
+"""Where lists hold relevant items. This is the fast path under `relevance.py`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from itemfair._arrays import Bools, Floats, Ints, is_among
+from itemfair._measures.lists import Lists
+
+
+@dataclass(frozen=True)
+class Hits:
+    """The slots in the top k that hold a relevant item, for all users at once."""
+
+    user: Ints  # of each hit
+    rank: Ints  # of each hit, from 1
+    nth: Ints  # of each hit: 1 for the first in its list, 2 for the second
+    rounds: Floats  # of each user, and at least 1
+    judged: Ints  # the users who have a relevant item
+    r: Ints  # how many each of those has
+    k: int
+
+    @classmethod
+    def at(cls, ranks: Sequence[int], r: int, k: int) -> Self:
+        """Those of a single list, for working an example."""
+        nth = np.arange(1, len(ranks) + 1)
+        return cls(0 * nth, np.array(ranks, int), nth, np.ones(1), np.array([0]), np.array([r]), k)
+
+    def sum(self, term: Floats | Bools) -> Floats:
+        """For each judged user, the sum of a term for each hit, as the mean over their rounds."""
+        return (np.bincount(self.user, term, len(self.rounds)) / self.rounds)[self.judged]
+
+    def count(self) -> Floats:
+        return self.sum(np.ones(len(self.user)))
+
+
+def slots_holding(lists: Lists, user: Ints, item: Ints) -> Ints:
+    """The slots that hold one of these (user, item) pairs, in order."""
+    # Each user gets 64 bits, and each of their items sets one. That rules most slots out at once.
+    signature = np.zeros(max(int(user.max(initial=0)) + 1, len(lists.rounds)), np.uint64)
+    np.bitwise_or.at(signature, user, np.uint64(1) << _bit_of(item))
+    found = np.repeat(signature[lists.owner], lists.lengths)
+    found >>= _bit_of(lists.item)
+    slots = np.flatnonzero((found.astype(np.uint8) & 1).view(bool))
+
+    span = int(max(lists.item.max(initial=0), item.max(initial=0))) + 1
+    wanted = np.sort(user.astype(np.int64) * span + item)
+    held = lists.owner[lists.list_id[slots]].astype(np.int64) * span + lists.item[slots]
+    return slots[is_among(held, wanted)]
+
+
+def _bit_of(item: Ints) -> Ints:
+    return item.astype(np.uint8) & 63
