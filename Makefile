@@ -5,20 +5,26 @@ BENCH ?=
 
 BIN := .venv/bin
 INSTALLED := .venv/installed
+PYTEST := $(BIN)/pytest --numprocesses $(CORES) --dist worksteal
 
-.PHONY: demo test install bench
+.PHONY: demo check test lint install bench
 
 demo: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES) --configfile config/demo.yaml $(if $(CONFIG),--config $(CONFIG))
 
-test: $(INSTALLED)
+check: lint
+	$(PYTEST) -m "not workflow"
+
+test: lint
+	$(BIN)/snakemake --lint
+	$(PYTEST)
+
+lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakefmt --check Snakefile workflow/rules
-	$(BIN)/snakemake --lint
-	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile --no-loadscope-reorder
 
 install: $(INSTALLED)
 

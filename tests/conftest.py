@@ -13,6 +13,9 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+pytest.register_assert_rewrite("projects")
+pytest_plugins = ["workflow_fixtures"]
+
 
 @pytest.fixture
 def write(tmp_path):
@@ -37,9 +40,23 @@ def cli(capsys):
     return call
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "workflow: runs Snakemake; given by the test's fixtures")
+
+
+def pytest_itemcollected(item):
+    if "project_at" in getattr(item, "fixturenames", ()):
+        item.add_marker("workflow")
+
+
 def pytest_collection_modifyitems(items):
-    # The workflow's tests take longest, so they go first.
-    items.sort(key=lambda item: item.path.parent.name != "workflow")
+    # The longest tests go first. The finished study leads, because it compiles the kernels.
+    def turn(item):
+        if item.get_closest_marker("workflow") is None:
+            return 2
+        return 0 if "finished" in item.fixturenames else 1
+
+    items.sort(key=turn)
 
 
 def pytest_make_parametrize_id(val, argname):

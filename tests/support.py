@@ -3,8 +3,6 @@
 import os
 import shutil
 import subprocess
-import sys
-import time
 import warnings
 from pathlib import Path
 
@@ -16,7 +14,6 @@ from snakemake.utils import update_config
 
 import itemfair
 from itemfair._analyses import registry
-from itemfair._files.writing.results import read_csv
 from itemfair._measures.lists import Lists
 from itemfair._workflow.jobs.summary import NOTES
 from itemfair._workflow.plan.study import Study
@@ -84,97 +81,8 @@ def clustered_interactions(users=90, items=60, seed=0):
     return pd.DataFrame(rows, columns=["user", "item", "rating", "timestamp"])
 
 
-class Project:
-    """A copy of the workflow, whose code and config a test may change."""
-
-    def __init__(self, folder, source=ROOT):
-        self.folder = folder
-        if (source / "test.yaml").exists():
-            shutil.copytree(source, folder)
-            return
-        for name in ("src", "workflow", "config", "profiles", "envs", "data/published"):
-            shutil.copytree(source / name, folder / name)
-        shutil.copy2(source / "Snakefile", folder)
-        clustered_interactions().to_csv(folder / "tiny.csv", index=False)
-        self.configure(
-            name="t",
-            datasets=["tiny"],
-            offline=True,
-            permutations=99,
-            training={"batch_size": 256, "max_epochs": 4},
-            dataset_catalogue={"tiny": {"path": "tiny.csv", "threshold": 3}},
-        )
-
-    def configure(self, **changes):
-        path = self.folder / "test.yaml"
-        config = yaml.safe_load(path.read_text()) if path.exists() else {}
-        update_config(config, changes)
-        path.write_text(yaml.safe_dump(config))
-
-    def command(self, *arguments, cores=2):
-        start = [sys.executable, "-m", "snakemake", *arguments]
-        return [*start, "--cores", str(cores), "--configfile", "test.yaml"]
-
-    def start(self, *arguments, **options):
-        """A run that goes on beside the test, in a process group of its own."""
-        options = {"stderr": subprocess.DEVNULL, "start_new_session": True} | options
-        return subprocess.Popen(self.command(*arguments), cwd=self.folder, **options)
-
-    def run(self, *arguments, cores=2, succeeds=True, **options):
-        done = subprocess.run(
-            self.command(*arguments, cores=cores),
-            cwd=self.folder,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            timeout=900,
-            **options,
-        )
-        assert (done.returncode == 0) == succeeds, done.stdout[-6000:]
-        return done.stdout
-
-    def planned(self, *arguments, cores=2):
-        return jobs_in(self.run(*arguments, "--dry-run", cores=cores))
-
-    def ran(self, *arguments, **options):
-        """The jobs of a real run, from Snakemake's own output."""
-        return jobs_in(self.run(*arguments, "--printshellcmds", **options))
-
-    def fitted(self, *arguments, **options):
-        """The logs of the jobs in which a run really fitted a model."""
-        logs = self.folder.glob("results/*/logs")
-        for folder in list(logs):
-            shutil.rmtree(folder)
-        self.run(*arguments, **options)
-        logs = self.folder.glob("results/*/logs/**/*.log")
-        return sorted(log.stem for log in logs if " INFO Fitting " in log.read_text())
-
-    def stored(self, name, dataset="tiny"):
-        return pd.read_parquet(self.folder / f"results/t/{dataset}/{name}.parquet")
-
-    def table(self, name):
-        return read_csv(self.folder / f"results/t/{name}.csv")
-
-    def append(self, name, text):
-        with (self.folder / name).open("a") as file:
-            file.write(text)
-
-
-def jobs_in(output):
-    """Each job in Snakemake's output, as its rule and then its wildcards' values."""
-    jobs = []
-    for line in map(str.strip, output.splitlines()):
-        if line.startswith(("rule ", "localrule ")) and line.endswith(":"):
-            jobs.append(line.split()[1][:-1])
-        elif line.startswith("wildcards: "):
-            jobs[-1] += "".join(f" {pair.partition('=')[2]}" for pair in line.split(", "))
-    return set(jobs) - {"all"}
-
-
-def wait_for(condition, process):
-    while not condition():
-        assert process.poll() is None, "the run ended first"
-        time.sleep(0.005)
+def assert_same(found, expected):
+    pd.testing.assert_frame_equal(found, expected, check_exact=True)
 
 
 def compile_latex(folder, body):

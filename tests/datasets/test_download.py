@@ -10,7 +10,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
-from support import Project, clustered_interactions
+from support import clustered_interactions
 
 from itemfair import InputError
 from itemfair._datasets import obtain as obtaining
@@ -142,8 +142,8 @@ def test_offline_asks_nobody(server):
     assert "`offline`" in refusal(server.entry, offline=True) and not server.asked
 
 
-def test_the_workflow_says_it_once_and_a_download_causes_no_rerun(server, tmp_path):
-    project = Project(tmp_path / "project")
+def test_the_workflow_says_it_once_and_a_download_causes_no_rerun(server, new_project):
+    project = new_project
     project.configure(datasets=["d"], offline=False, dataset_catalogue={"d": server.entry})
     server.answers["/d.zip"] = [403, GOOD]
     target = "results/t/d/split/test.parquet"

@@ -4,16 +4,15 @@ import re
 import shutil
 
 import stand_ins
-from support import Project, catalogue, clustered_interactions, jobs_in, need, study
+from projects import SCORES, jobs_in
+from support import catalogue, need, study
 
-SCORES = "results/t/scores.csv"
-SLOW_SPLIT = "import sys, time\ntime.sleep(2 * ('large.csv' in sys.argv[1]))\n"
 BAD = {"bad": {"algorithm": "BPR", "per_dataset": {"tiny": {"learning_rate": 1e30}}}}
 
 
-def test_the_papers_six_datasets_as_their_files_turn_up(tmp_path):
+def test_the_papers_six_datasets_as_their_files_turn_up(new_project):
     need(shutil.which("pdflatex"), "pdflatex is not installed")
-    project, six = Project(tmp_path / "project"), study().datasets
+    project, six = new_project, study().datasets
     entries = {
         name: stand_ins.write(name, project.folder / "later", (70 + n, 60, 900), (60 + n, 50, 800))
         for n, name in enumerate(six)
@@ -48,8 +47,8 @@ def test_the_papers_six_datasets_as_their_files_turn_up(tmp_path):
     assert "Overfull" not in (project.folder / "results/t/logs/pdf.log").read_text()
 
 
-def test_a_failed_model_or_split_costs_only_its_own_results(tmp_path):
-    project = Project(tmp_path / "project")
+def test_a_failed_model_or_split_costs_only_its_own_results(new_project):
+    project = new_project
     (project.folder / "empty.csv").write_text("user,item\na,b\n")
     project.configure(
         datasets=["tiny", "other", "empty"],
@@ -70,8 +69,8 @@ def test_a_failed_model_or_split_costs_only_its_own_results(tmp_path):
     assert not (project.folder / "results/t/tiny/runs/bad.parquet").exists()
 
 
-def test_a_killed_job_is_a_gap_too_also_from_another_folder(tmp_path):
-    project = Project(tmp_path / "project")
+def test_a_killed_job_is_a_gap_too_also_from_another_folder(new_project):
+    project = new_project
     project.append(
         "src/itemfair/_models/recommenders/slim.py", "import os\nos.kill(os.getpid(), 9)\n"
     )
@@ -81,39 +80,9 @@ def test_a_killed_job_is_a_gap_too_also_from_another_folder(tmp_path):
     assert ",Pop," in (project.folder / "elsewhere" / SCORES).read_text()
 
 
-def test_the_longest_fit_starts_first(tmp_path):
-    project = Project(tmp_path / "project")
-    clustered_interactions(users=2000).to_csv(project.folder / "large.csv", index=False)
-    project.configure(
-        datasets=["tiny", "large"], dataset_catalogue={"large": {"path": "large.csv"}}
-    )
-    project.append("src/itemfair/_datasets/prepare.py", SLOW_SPLIT)
-    runs = [f"results/t/{dataset}/runs/Pop.parquet" for dataset in ("tiny", "large")]
-    output = project.run(*runs, "--printshellcmds", "--set-threads", "solve=2")
-    assert re.findall(r"wildcards: dataset=(\w+), model", output) == ["large", "tiny"]
-
-
-def test_without_any_dataset_all_are_named_and_nothing_runs(tmp_path):
-    project = Project(tmp_path / "project")
+def test_without_any_dataset_all_are_named_and_nothing_runs(new_project):
+    project = new_project
     project.configure(datasets=["lastfm", "ml-1m"])
     output = project.run("--printshellcmds", succeeds=False)
     assert "hetrec2011-lastfm-2k.zip" in output
     assert "ml-1m.zip" in output and jobs_in(output) == set()
-
-
-def test_given_splits_and_other_protocols_reach_the_scores(tmp_path):
-    project = Project(tmp_path / "project")
-    header, *rows = (project.folder / "tiny.csv").read_text().splitlines()
-    (project.folder / "train.csv").write_text("\n".join([header, *rows[40::5], *rows[41::5]]))
-    (project.folder / "test.csv").write_text("\n".join([header, *rows[2:-200:5], "u5,new,5,1"]))
-    entries = {
-        "given": {"train": "train.csv", "test": "test.csv"},
-        "timed": {"path": "tiny.csv", "split": "global_time"},
-    }
-    project.configure(datasets=list(entries), dataset_catalogue=entries, models=["ItemKNN", "BPR"])
-    project.run("reports/t/report.tex")
-    assert project.table("scores").query("measure == 'NDCG'")["value"].between(0.01, 1).all()
-    assert len(project.stored("split/test", "given")) == len(rows[2:-200:5]) + 1
-    protocols = project.table("protocols").set_index("dataset")["protocol"]
-    assert "valid" in protocols["given"] and "timestamp" in protocols["timed"]
-    assert "For given, " in (project.folder / "reports/t/report.tex").read_text()

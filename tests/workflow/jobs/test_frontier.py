@@ -1,18 +1,18 @@
 """The joint measures, the frontier and re-ranking in a tiny study, beside the public functions."""
 
 import pandas as pd
-from support import Project, quietly
+from support import quietly
 
 import itemfair
 
 TARGETS = ("joint", "frontier", "draw_frontier")
 
 
-def test_the_tables_are_the_functions_and_a_change_reruns_only_its_own_jobs(tmp_path):
-    project = Project(tmp_path)
+def test_the_tables_are_the_functions_and_a_change_reruns_only_its_own_jobs(new_project):
+    project = new_project
     project.configure(models=["Pop"], k=1, joint=True, rerank=[1, 0.5], balance=0.25)
     project.run(*TARGETS, cores=1)
-    folder = tmp_path / "results/t/tiny"
+    folder = project.folder / "results/t/tiny"
     run, test = folder / "runs/Pop.parquet", folder / "split/test.parquet"
     given = {"items": folder / "split/items.parquet", "k": 1}
     seen = [folder / f"split/{part}.parquet" for part in ("train", "valid")]
@@ -37,7 +37,7 @@ def test_the_tables_are_the_functions_and_a_change_reruns_only_its_own_jobs(tmp_
         assert_same(points, quietly(itemfair.frontier, test, **plane))
         distances = quietly(itemfair.dpfr, runs, test, balance=0.25, **plane)
         assert_same(places, distances.drop(columns="run"))
-    assert (tmp_path / "reports/t/figures/frontier_tiny.pdf").stat().st_size
+    assert (project.folder / "reports/t/figures/frontier_tiny.pdf").stat().st_size
 
     project.configure(rerank=[0.3])
     assert project.planned("joint", "frontier") == {"dpfr_on tiny", "frontier"}

@@ -1,0 +1,172 @@
+"""Running the workflow in a test. `workflow_fixtures.py` hands out the projects."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+import yaml
+from snakemake.utils import update_config
+from support import ROOT, clustered_interactions
+from warm import warm_client
+
+from itemfair._files.writing.results import read_csv
+
+MODELS = ["Pop", "ItemKNN", "SLIM", "BPR", "NGCF", "NeuMF", "MultiVAE"]
+SCORES = "results/t/scores.csv"
+BPR, POP = (f"results/t/tiny/runs/{model}.parquet" for model in ("BPR", "Pop"))
+# The jobs that read all of a dataset's runs.
+ON_RUNS = {f"{name}_on tiny" for name in ("significance", "ties", "ranges", "exposure", "dpfr")}
+
+_CODE = ("src", "workflow", "config", "profiles", "envs", "data/published")
+_WARM = Path(warm_client.__file__).parent
+_TIMEOUT_SECONDS = 900
+# Python and Numba may be writing their caches in the checkout while it is copied.
+_HALF_WRITTEN = shutil.ignore_patterns("*.pyc.*", "*.tmp.*")
+
+
+@contextmanager
+def warm_server():
+    """Yields the address of warm/server.py."""
+    variables = _variables() | {"NUMBA_NUM_THREADS": "1", "PYTHONPATH": ""}
+    with tempfile.TemporaryDirectory() as folder:  # a socket's path must be short
+        address = Path(folder, "socket")
+        command = [sys.executable, "-P", _WARM / "server.py", address]
+        with subprocess.Popen(command, env=variables, stdin=subprocess.DEVNULL) as server:
+            try:
+                wait_for(address.exists, server)
+                yield str(address)
+            finally:
+                server.kill()
+
+
+def _variables():
+    """Without bytecode, each job would compile the package anew."""
+    return {name: x for name, x in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+
+
+class Project:
+    """A copy of the workflow, whose code and config a test may change."""
+
+    def __init__(self, folder, server):
+        self.folder, self._server = folder, server
+
+    def create(self, code=ROOT):
+        """The study `t`, of seven models on the dataset `tiny`. Nothing has run yet."""
+        self.install(code)
+        clustered_interactions().to_csv(self.folder / "tiny.csv", index=False)
+        self.configure(
+            name="t",
+            datasets=["tiny"],
+            offline=True,
+            permutations=99,
+            training={"batch_size": 256, "max_epochs": 4},
+            dataset_catalogue={"tiny": {"path": "tiny.csv", "threshold": 3}},
+        )
+        return self
+
+    def install(self, code=ROOT):
+        """Put a checkout's workflow in the place of this project's."""
+        for name in _CODE:
+            shutil.rmtree(self.folder / name, ignore_errors=True)
+            shutil.copytree(code / name, self.folder / name, ignore=_HALF_WRITTEN)
+        shutil.copy2(code / "Snakefile", self.folder)
+
+    def copy(self, folder):
+        shutil.copytree(self.folder, folder)
+        return Project(folder, self._server)
+
+    def configure(self, **changes):
+        path = self.folder / "test.yaml"
+        config = yaml.safe_load(path.read_text()) if path.exists() else {}
+        update_config(config, changes)
+        path.write_text(yaml.safe_dump(config))
+
+    def command(self, *arguments, cores=2):
+        start = [sys.executable, "-m", "snakemake", *arguments]
+        return [*start, "--cores", str(cores), "--configfile", "test.yaml"]
+
+    def start(self, *arguments, **options):
+        """A run that goes on beside the test, in a process group of its own."""
+        options = {"stderr": subprocess.DEVNULL, "env": _variables()} | options
+        command = self.command(*arguments)
+        return subprocess.Popen(command, cwd=self.folder, start_new_session=True, **options)
+
+    def run(self, *arguments, cores=2, succeeds=True, warm=True, **options):
+        """Snakemake's output. With `warm=False`, or an option such as `env`, no process is forked
+        from the warm server, whose libraries have already read their environment variables.
+        """
+        command = self.command(*arguments, cores=cores)
+        with tempfile.TemporaryFile("a+", encoding="utf-8") as written:
+            if warm and self._server and not options:
+                status = self._run_warm(command, written)
+            else:
+                status = self._run_afresh(command, written, options)
+            written.seek(0)
+            output = written.read()
+        assert (status == 0) == succeeds, output[-6000:]
+        return output
+
+    def _run_warm(self, command, output):
+        paths = os.pathsep.join([str(_WARM), os.getenv("PYTHONPATH", "")]).rstrip(os.pathsep)
+        variables = _variables() | {warm_client.ADDRESS: self._server, "PYTHONPATH": paths}
+        streams = [output.fileno()] * 2
+        return warm_client.call(command[1:], self.folder, variables, streams, _TIMEOUT_SECONDS)
+
+    def _run_afresh(self, command, output, options):
+        options = {"env": _variables(), "timeout": _TIMEOUT_SECONDS} | options
+        done = subprocess.run(command, cwd=self.folder, stdout=output, stderr=output, **options)
+        return done.returncode
+
+    def planned(self, *arguments, cores=2):
+        return jobs_in(self.run(*arguments, "--dry-run", cores=cores))
+
+    def ran(self, *arguments, **options):
+        """The jobs of a real run, from Snakemake's own output."""
+        return jobs_in(self.run(*arguments, "--printshellcmds", **options))
+
+    def fitted(self, *arguments, **options):
+        """The logs of the jobs in which a run really fitted a model."""
+        logs = self.folder.glob("results/*/logs")
+        for folder in list(logs):
+            shutil.rmtree(folder)
+        self.run(*arguments, **options)
+        logs = self.folder.glob("results/*/logs/**/*.log")
+        return sorted(log.stem for log in logs if " INFO Fitting " in log.read_text())
+
+    def stored(self, name, dataset="tiny"):
+        return pd.read_parquet(self.folder / f"results/t/{dataset}/{name}.parquet")
+
+    def table(self, name):
+        return read_csv(self.folder / f"results/t/{name}.csv")
+
+    def append(self, name, text):
+        with (self.folder / name).open("a") as file:
+            file.write(text)
+
+
+def jobs_in(output):
+    """Each job in Snakemake's output, as its rule and then its wildcards' values."""
+    jobs = []
+    for line in map(str.strip, output.splitlines()):
+        if line.startswith(("rule ", "localrule ")) and line.endswith(":"):
+            jobs.append(line.split()[1][:-1])
+        elif line.startswith("wildcards: "):
+            jobs[-1] += "".join(f" {pair.partition('=')[2]}" for pair in line.split(", "))
+    return set(jobs) - {"all"}
+
+
+def work(jobs):
+    """Without the summaries, which span the datasets."""
+    return {job for job in jobs if " " in job}
+
+
+def wait_for(condition, process):
+    while not condition():
+        assert process.poll() is None, "the run ended first"
+        time.sleep(0.005)

@@ -1,0 +1,18 @@
+"""Sends a command to server.py. Every job imports this, so it uses only small modules."""
+
+import json
+import socket
+
+ADDRESS = "ITEMFAIR_TEST_SERVER"
+
+
+def call(arguments, folder, variables, streams, timeout=None):
+    """Run `python *arguments`, writing to the two descriptors `streams`, and return its status."""
+    command = {"arguments": arguments, "folder": str(folder), "variables": variables}
+    with socket.socket(socket.AF_UNIX) as connection:
+        connection.settimeout(timeout)
+        connection.connect(variables[ADDRESS])
+        socket.send_fds(connection, [b"."], streams)
+        connection.sendall(json.dumps(command).encode() + b"\n")
+        with connection.makefile() as answer:
+            return int(answer.readline())

@@ -1,0 +1,40 @@
+"""The jobs that fit a model or search its grid."""
+
+import json
+import os
+
+import pandas as pd
+from support import assert_same
+
+
+def test_a_search_chooses_on_validation_and_a_diverged_point_loses(trained_project):
+    project = trained_project
+
+    def search(rates, neighbours):
+        grids = {
+            "BPR": {"embedding_size": [4], "learning_rate": rates},
+            "ItemKNN": {"k": neighbours},
+        }
+        project.configure(model_catalogue={name: {"grid": grid} for name, grid in grids.items()})
+        return sum(job.startswith("trial") for job in project.ran("setup"))
+
+    project.configure(models=["ItemKNN", "BPR"], hyperparameters="search")
+    assert (search([1e30, 0.01], [2, 20]), search([1e30, 0.05, 0.01], [2, 5, 20])) == (2, 1)
+    log = project.folder / "results/t/logs/tiny/shared_search/ItemKNN.log"
+    assert "Fitting 3 of 9" in log.read_text()
+    trials, final = project.table("search"), project.table("training").set_index("model")
+    assert trials.groupby("model").size().to_dict() == {"BPR": 3, "ItemKNN": 9}
+    chosen = trials[trials["chosen"]].set_index("model")
+    assert chosen["valid_ndcg"].to_dict() == trials.groupby("model")["valid_ndcg"].max().to_dict()
+    assert_same(*(table[["hyperparameters", "valid_ndcg"]] for table in (chosen, final)))
+    (lost,) = trials["hyperparameters"][trials["valid_ndcg"].isna()]
+    assert json.loads(lost)["learning_rate"] == 1e30
+    assert "diverged" in (project.folder / "results/t/tiny/parts/train/BPR.json").read_text()
+
+
+def test_a_first_run_that_compiles_the_kernels_equals_a_later_one(project, tmp_path):
+    target, runs = "results/t/tiny/runs/NGCF.parquet", []
+    for _ in range(2):
+        project.run(target, "--force", env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "new")})
+        runs.append(project.stored("runs/NGCF"))
+    pd.testing.assert_frame_equal(*runs, check_exact=True)

@@ -1,0 +1,106 @@
+"""The folders that the released versions left."""
+
+import io
+import os
+import shutil
+import signal
+import subprocess
+import tarfile
+
+import pytest
+from projects import POP, SCORES, wait_for
+from support import (
+    ROOT,
+    assert_same,
+    need,
+)
+
+from itemfair._workflow.records.store import Entry
+
+RELEASES = {"version 1": "f83e59e", "version 2": "c910618"}
+TEX = "reports/t/report.tex"
+
+
+def checkout(commit, folder):
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
+    need(archive.returncode == 0, f"this clone does not have the commit {commit}")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    return folder
+
+
+@pytest.fixture(params=RELEASES)
+def release(request):
+    return request.param
+
+
+@pytest.fixture
+def interrupted(release, shared, tmp_path):
+    """A study of a released version that was killed while it trained."""
+
+    def train_and_kill(project):
+        project.create(checkout(RELEASES[release], tmp_path / "code"))
+        project.configure(models=["Pop", "BPR"], training={"max_epochs": 30, "patience": 30})
+        project.run(POP)
+        with project.start("--config", "checkpoint_seconds=0") as process:
+            wait_for(lambda: any(project.folder.glob("results/**/*.checkpoint")), process)
+            os.killpg(process.pid, signal.SIGKILL)
+
+    return shared(f"{RELEASES[release]}-interrupted", train_and_kill)
+
+
+@pytest.fixture
+def old(release, interrupted, shared):
+    """That study, finished by the same version."""
+
+    def finish(project):
+        interrupted.copy(project.folder)
+        project.run("--unlock")
+        project.run(TEX)
+
+    return shared(f"{RELEASES[release]}-finished", finish)
+
+
+def stored_fits(project):
+    return {path.stem: path.read_bytes() for path in project.folder.glob("results/.store/*.fit")}
+
+
+@pytest.mark.parametrize("state", ["finished", "interrupted", "without Snakemake's records"])
+def test_a_released_folder_is_picked_up(old, interrupted, state, tmp_path):
+    project = (interrupted if state == "interrupted" else old).copy(tmp_path / "project")
+    has_records = state != "without Snakemake's records"
+    if not has_records:
+        shutil.rmtree(project.folder / ".snakemake")
+    project.install()
+    before = [path for path in project.folder.glob("re*/**/*") if not path.name.startswith(".")]
+    fits = stored_fits(project)
+    if not has_records:
+        assert "Run without a target" in project.run(TEX)
+    project.run(*([SCORES] if state == "interrupted" else ["summarise", TEX]))
+    assert [path for path in before if not path.exists()] == []
+    assert fits.items() <= stored_fits(project).items()
+
+    for name in ("split/train", "split/test", "split/items", "runs/Pop"):
+        assert_same(project.stored(name), old.stored(name))
+    names = [path.stem for path in old.folder.glob("results/t/*.csv")]
+    for name in ["scores"] if state == "interrupted" else names:
+        new, was = project.table(name), old.table(name)
+        assert list(new) == list(was), name
+        if not has_records:  # then nothing is trained again
+            assert_same(new, was)
+        if name in ("scores", "ties", "lorenz", "extremes", "insertion", "bounds", "datasets"):
+            # A network's last digits depend on its kernels.
+            assert_same(*(x[x["model"] == "Pop"] if "model" in x else x for x in (new, was)))
+
+
+@pytest.mark.parametrize("release", ["version 2"])
+def test_a_released_store_opens_and_holds_the_released_runs(old, monkeypatch):
+    monkeypatch.chdir(old.folder)
+    fits = [Entry(key).read() for key in stored_fits(old)]
+    by_model = {"BPR" if "epochs" in fit.record else "Pop": fit for fit in fits}
+    assert len(fits) == len(by_model) == 2
+    items = old.stored("split/items")["item"].to_numpy()
+    for model, fit in by_model.items():
+        run = old.stored(f"runs/{model}")
+        assert items[fit.items[0].ravel()].tolist() == run["item"].tolist()
+        assert fit.scores[0].ravel().tolist() == run["score"].tolist()

@@ -1,0 +1,34 @@
+"""What a run shows while it goes, and when it ends."""
+
+import os
+import re
+import signal
+import subprocess
+
+from projects import BPR
+
+
+def test_the_last_words_are_the_scores_and_the_report(finished):
+    best = finished.table("scores").query("measure == 'NDCG' and model == 'BPR'")["value"].item()
+    assert re.search(rf"^BPR +{best:.4f} ", finished.output, re.M)
+    assert "rule " not in finished.output and len(finished.output.splitlines()) < 50
+    assert "The report is reports/t/report." in finished.output.splitlines()[-1]
+    tex = (finished.folder / "reports/t/report.tex").read_text()
+    assert "timestamp" in tex and "incomplete" not in tex
+
+
+def test_a_terminal_shows_each_running_job(trained_project):
+    project = trained_project
+    project.configure(training={"max_epochs": 100_000, "patience": 100_000})
+    screen, terminal = os.openpty()
+    variables = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
+    shown = b""
+    with project.start(BPR, stderr=terminal, stdin=subprocess.DEVNULL, env=variables) as process:
+        os.close(terminal)
+        try:
+            while b"best validation NDCG 0." not in shown:
+                shown += os.read(screen, 4096)
+        finally:
+            os.killpg(process.pid, signal.SIGKILL)
+            os.close(screen)
+    assert b"train  tiny  BPR  epoch " in shown and b"0 of 1 jobs done" in shown
