@@ -1,6 +1,5 @@
 """Digests of the code that a job runs, because Snakemake does not look into imports."""
 
-import ast
 import hashlib
 import json
 from functools import cache
@@ -8,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from itemfair._models.registry import SOLVERS, implementation
+from itemfair._workflow.records.syntax import Code, read_code
 
 SOURCE = Path(__file__).resolve().parents[3]
 _MODELS = "itemfair._models."
-_DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef, ast.AsyncFunctionDef)
 
 
 def digest(content: Any) -> str:
@@ -23,25 +22,15 @@ def _file(module: str) -> Path:
 
 
 @cache
-def _tree(module: str) -> ast.Module:
-    """What a module does: no comments, docstrings or layout, nor a model's estimate of its cost."""
-    tree = ast.parse(_file(module).read_bytes())
-    if module.startswith(_MODELS):
-        tree.body = [node for node in tree.body if getattr(node, "name", None) != "cost"]
-    for node in ast.walk(tree):
-        if isinstance(node, _DOCUMENTED) and ast.get_docstring(node) is not None:
-            del node.body[0]
-    return tree
+def _code(module: str) -> Code:
+    """A model's estimate of its cost changes no result, so it is left out."""
+    ignored = ["cost"] if module.startswith(_MODELS) else []
+    return read_code(_file(module).read_bytes(), ignored)
 
 
 @cache
 def _imports(module: str) -> set[str]:
-    names: set[str] = set()
-    for node in ast.walk(_tree(module)):
-        if isinstance(node, ast.Import):
-            names.update(alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            names.update([node.module, *(f"{node.module}.{alias.name}" for alias in node.names)])
+    names = _code(module).imports
     return {name for name in names if name.startswith("itemfair.") and _file(name).is_file()}
 
 
@@ -56,13 +45,13 @@ def reached_from(*modules: str) -> list[str]:
 
 
 @cache
-def _source(module: str) -> str:
-    return ast.unparse(_tree(module))
+def _module_digest(module: str) -> str:
+    return digest(_code(module).text)
 
 
 @cache
 def code_digest(*modules: str) -> str:
-    return digest([_source(module) for module in reached_from(*modules)])
+    return digest([_module_digest(module) for module in reached_from(*modules)])
 
 
 @cache
@@ -75,7 +64,7 @@ def model_digest(algorithm: str) -> str:
         for module in reached_from(name.partition(":")[0], _MODELS + loop)
         if module.startswith((_MODELS, "itemfair._arrays")) and module != f"{_MODELS}registry"
     ]
-    return digest([name, *map(_source, modules)])
+    return digest([name, *map(_module_digest, modules)])
 
 
 def texts_digest() -> str:

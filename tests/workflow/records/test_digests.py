@@ -1,0 +1,87 @@
+"""A digest of code follows what the code does, and not which Python reads it."""
+
+import os
+import shutil
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import pytest
+from support import ROOT
+
+from itemfair._workflow.records import digests, syntax
+
+# All that Python 3.11, 3.12 and 3.13 parse or print differently. U+1FAE8 is new in Unicode 15.
+SAMPLE = r'''
+class Table:
+    async def row(self, /, cells, *, width=None):
+        return f"{cells['a']!r:>{width}} {width=} {{}} \N{BULLET} " "\t" f'{"b"}' f"{1:{2}{3}}"
+
+def shaken(face="\U0001fae8", *rest):
+    return {**face, None: (lambda: ...)()}, u"a" f"", f"""{f'{face}'}"""
+'''
+PRINT_DIGESTS = """
+import hashlib, pathlib, runpy, sys
+read_code = runpy.run_path(sys.argv[1])["read_code"]
+for name in sys.argv[2:]:
+    code = read_code(pathlib.Path(name).read_bytes())
+    print(name, hashlib.sha256(code.text.encode()).hexdigest())
+"""
+
+
+def text(source):
+    return syntax.read_code(source.encode()).text
+
+
+def test_every_python_gives_this_digest(write, monkeypatch):
+    monkeypatch.setattr(digests, "SOURCE", write("sample.py", SAMPLE).parent)
+    assert digests.code_digest("sample") == "80ad7f7c233d4b34"
+
+
+def python_of(version):
+    pyenv = Path(os.getenv("PYENV_ROOT", "~/.pyenv")).expanduser()
+    for path in [*pyenv.glob(f"versions/{version}.*/bin/python"), shutil.which(f"python{version}")]:
+        if path and subprocess.run([path, "--version"], capture_output=True).returncode == 0:
+            return path
+    pytest.skip(f"Python {version} is not installed")
+
+
+@pytest.fixture(scope="module")
+def digests_by(tmp_path_factory):
+    sample = tmp_path_factory.mktemp("code") / "sample.py"
+    sample.write_text(SAMPLE)
+    files = [sample, *ROOT.glob("src/**/*.py")]
+
+    @cache
+    def printed(python):
+        command = [python, "-c", PRINT_DIGESTS, syntax.__file__, *files]
+        lines = subprocess.check_output(command, text=True).splitlines()
+        assert len(lines) == len(files)
+        return lines
+
+    return printed
+
+
+OTHER_VERSIONS = [f"3.{minor}" for minor in (11, 12, 13) if minor != sys.version_info.minor]
+
+
+@pytest.mark.parametrize("version", OTHER_VERSIONS)
+def test_another_python_reads_the_whole_package_alike(digests_by, version):
+    assert digests_by(python_of(version)) == digests_by(sys.executable)
+
+
+def test_code_that_differs_has_another_text():
+    sources = [
+        *("x = 1", "x = 1.0", "x = True", "x = '1'", "x = b'1'", "x = None", "x = 'None'", "x = y"),
+        *("x = 'y'", "x = []", "x = ()", "x[1:]", "x[:1]", "x[::1]", "a - b", "b - a", "a + b"),
+        *("f'{x}'", "f'{x!r}'", "f'{x:3}'", "f'a{x}'", "f'{x}a'", "{**a, b: c}", "{b: c, **a}"),
+        *("def f(*, a=1, b): pass", "def f(*, a, b=1): pass", "def f(a): pass", "def f(*a): pass"),
+        *("if a:\n b\n c", "if a:\n b\nc", "if a:\n b\nelse:\n c", "from . import a", "import a"),
+    ]
+    assert len(set(map(text, sources))) == len(sources)
+
+
+def test_imports_are_found_at_any_depth():
+    code = syntax.read_code(b"import a.b\ndef f():\n if x:\n  from c import d\n")
+    assert code.imports == {"a.b", "c", "c.d"}
