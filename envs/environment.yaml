@@ -97,7 +97,7 @@ dependencies:
       - pytest==9.2.0
       - python-dateutil==4.0.0
       - pytokens==0.4.1
-      - pytrec-eval-terrier==0.5.11
+      - pytrec-eval-terrier==0.5.11; sys_platform != "linux" or platform_machine == "x86_64"
       - pyyaml==6.0.5
       - recbole==1.2.0
       - referencing==0.37.0

@@ -6,13 +6,17 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest
+    strategy:
+      fail-fast: false
+      matrix:
+        python: ["3.11", "3.12", "3.13"]
     steps:
       - uses: actions/checkout@v4
         with:
-          fetch-depth: 0  # the tests of compatibility run the released version
+          fetch-depth: 0  # the tests of compatibility run the released versions
       - uses: actions/setup-python@v5
         with:
-          python-version: "3.11"
+          python-version: ${{ matrix.python }}
           cache: pip
           cache-dependency-path: envs/requirements.txt
       - run: sudo apt-get update

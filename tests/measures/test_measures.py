@@ -2,16 +2,16 @@
 
 import math
 import tracemalloc
+from importlib.util import find_spec
 from itertools import combinations_with_replacement, permutations, product
 
 import numpy as np
 import pandas as pd
 import pytest
-import pytrec_eval
 import reference
 from hypothesis import given
 from hypothesis import strategies as st
-from support import as_lists, close, scores
+from support import as_lists, close, need, scores
 
 import itemfair
 from itemfair._measures import similar
@@ -170,6 +170,9 @@ def test_the_log_base_scales_only_the_original_entropy():
 
 @pytest.mark.parametrize("k", [1, 3, 10])
 def test_relevance_agrees_with_trec_eval(k):
+    need(find_spec("pytrec_eval"), "pytrec-eval-terrier has no wheel for Linux on ARM")
+    import pytrec_eval
+
     random = np.random.default_rng(k)
 
     def draw(most):
