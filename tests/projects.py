@@ -25,6 +25,7 @@ ON_RUNS = {f"{name}_on tiny" for name in ("significance", "ties", "ranges", "exp
 
 _CODE = ("src", "workflow", "config", "profiles", "envs", "data/published")
 _WARM = Path(warm_client.__file__).parent
+_SNAKEMAKE = (sys.executable, "-m", "snakemake")
 _TIMEOUT_SECONDS = 900
 # Python and Numba may be writing their caches in the checkout while it is copied.
 _HALF_WRITTEN = shutil.ignore_patterns("*.pyc.*", "*.tmp.*")
@@ -48,6 +49,10 @@ def warm_server():
 def _variables():
     """Without bytecode, each job would compile the package anew."""
     return {name: x for name, x in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+
+
+def _settings(cores):
+    return ["--cores", str(cores), "--configfile", "test.yaml"]
 
 
 class Project:
@@ -88,8 +93,7 @@ class Project:
         path.write_text(yaml.safe_dump(config))
 
     def command(self, *arguments, cores=2):
-        start = [sys.executable, "-m", "snakemake", *arguments]
-        return [*start, "--cores", str(cores), "--configfile", "test.yaml"]
+        return [*_SNAKEMAKE, *arguments, *_settings(cores)]
 
     def start(self, *arguments, **options):
         """A run that goes on beside the test, in a process group of its own."""
@@ -97,11 +101,15 @@ class Project:
         command = self.command(*arguments)
         return subprocess.Popen(command, cwd=self.folder, start_new_session=True, **options)
 
-    def run(self, *arguments, cores=2, succeeds=True, warm=True, **options):
-        """Snakemake's output. With `warm=False`, or an option such as `env`, no process is forked
+    def run(self, *arguments, cores=2, **options):
+        """Snakemake's output for the study `t`."""
+        return self.snakemake(*arguments, *_settings(cores), **options)
+
+    def snakemake(self, *arguments, succeeds=True, warm=True, **options):
+        """Its output. With `warm=False`, or an option such as `env`, no process is forked
         from the warm server, whose libraries have already read their environment variables.
         """
-        command = self.command(*arguments, cores=cores)
+        command = [*_SNAKEMAKE, *arguments]
         with tempfile.TemporaryFile("a+", encoding="utf-8") as written:
             if warm and self._server and not options:
                 status = self._run_warm(command, written)
