@@ -3,17 +3,23 @@
 import gzip
 import hashlib
 import io
+import os
+import shutil
 import socket
+import ssl
+import stat
+import subprocess
 import threading
 import zipfile
+from contextlib import ExitStack, contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
-from support import clustered_interactions
+from support import clustered_interactions, need, study
 
 from itemfair import InputError
-from itemfair._datasets import obtain as obtaining
+from itemfair._datasets import download
 from itemfair._datasets.layouts import read_interactions
 from itemfair._datasets.obtain import obtain
 from itemfair._files.table import limits
@@ -30,6 +36,27 @@ def archive(members):
 
 
 GOOD = archive({"../outside.txt": "x", "d/rows.csv": ROWS})
+DIGEST = hashlib.sha256(GOOD).hexdigest()
+OPENSSL_CONFIG = """
+[req]
+prompt = no
+distinguished_name = name
+[name]
+commonName = test
+[ca]
+default_ca = own
+[own]
+database = issued
+serial = serial
+new_certs_dir = .
+default_md = sha256
+policy = policy
+x509_extensions = extensions
+[policy]
+commonName = supplied
+[extensions]
+subjectAltName = IP:127.0.0.1
+"""
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -51,19 +78,56 @@ class Handler(BaseHTTPRequestHandler):
         pass
 
 
+@contextmanager
+def serving(tls=None):
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as httpd:
+        if tls:
+            httpd.socket = tls.wrap_socket(httpd.socket, server_side=True)
+        httpd.asked, httpd.answers = [], {}
+        httpd.base = f"{'https' if tls else 'http'}://127.0.0.1:{httpd.server_port}"
+        httpd.entry = {"url": f"{httpd.base}/d.zip", "member": "d/rows.csv"}
+        threading.Thread(target=httpd.serve_forever, args=(0.01,), daemon=True).start()
+        try:
+            yield httpd
+        finally:
+            httpd.shutdown()
+
+
 @pytest.fixture
 def server(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(obtaining, "TIMEOUT_SECONDS", 0.3)
     monkeypatch.setattr("time.sleep", lambda _: None)
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as httpd:
-        httpd.asked, httpd.answers = [], {}
-        httpd.base = f"http://127.0.0.1:{httpd.server_port}"
-        httpd.entry = {"url": f"{httpd.base}/d.zip", "member": "d/rows.csv"}
-        threading.Thread(target=httpd.serve_forever, args=(0.01,), daemon=True).start()
+    with serving() as httpd:
         yield httpd
-        httpd.shutdown()
+
+
+@pytest.fixture
+def tls_server(server, tmp_path_factory, monkeypatch):
+    """Starts a server of the good file, whose own certificate ends in the given year."""
+    need(shutil.which("openssl"), "openssl is not installed")
+    folder = tmp_path_factory.mktemp("certificate")
+    (folder / "openssl.cnf").write_text(OPENSSL_CONFIG)
+    (folder / "issued").touch()
+
+    def openssl(words):
+        command = ["openssl", *words.split(), "-config", "openssl.cnf", "-batch"]
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+
+    def start(year, trusted=True):
+        openssl("req -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key -out request")
+        dates = f"-startdate 20000101000000Z -enddate {year}0101000000Z"
+        openssl(f"ca -selfsign -keyfile key -in request -out certificate -create_serial {dates}")
+        if trusted:
+            monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(folder / "certificate"))
+        tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        tls.load_cert_chain(folder / "certificate", folder / "key")
+        httpd = running.enter_context(serving(tls))
+        httpd.answers["/d.zip"] = [GOOD]
+        return httpd
+
+    with ExitStack() as running:
+        yield start
 
 
 def files():
@@ -72,7 +136,7 @@ def files():
 
 def test_a_download_is_retried_checked_and_kept(server):
     server.answers["/d.zip"] = [503, "break", GOOD]
-    entry = server.entry | {"sha256": hashlib.sha256(GOOD).hexdigest()}
+    entry = server.entry | {"sha256": DIGEST}
     path = obtain("d", entry, None, offline=False)
     assert len(read_interactions(path, entry).user.labels) == 90
     assert files() == ["data/raw/d/d.zip"]
@@ -115,7 +179,9 @@ def refusal(entry, offline=False):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_failed_downloads(server, answer, words):
+def test_failed_downloads(server, answer, words, monkeypatch):
+    if answer == "silence":
+        monkeypatch.setattr(download, "TIMEOUT_SECONDS", 0.1)
     server.answers["/d.zip"] = [answer]
     assert words in refusal(server.entry)
 
@@ -135,7 +201,68 @@ def test_a_dead_host(server):
     with socket.socket() as unheard:
         unheard.bind(("127.0.0.1", 0))
         url = f"http://127.0.0.1:{unheard.getsockname()[1]}/d.zip"
-        assert "could not be reached" in refusal(server.entry | {"url": url})
+        message = refusal(server.entry | {"url": url})
+    assert "could not be reached" in message and "Connection refused" in message
+
+
+def test_a_valid_certificate_is_accepted(tls_server):
+    assert obtain("d", tls_server(2999).entry, None, False).read_bytes() == GOOD
+
+
+@pytest.mark.parametrize(
+    ("year", "trusted", "words"), [(2001, True, "has expired"), (2999, False, "cannot be verified")]
+)
+def test_a_bad_certificate_is_named_and_never_accepted(tls_server, year, trusted, words):
+    secure = tls_server(year, trusted)
+    message = refusal(secure.entry | {"sha256": DIGEST})
+    assert f"The certificate of {secure.entry['url']} {words}" in message and not secure.asked
+
+
+def test_a_later_address_serves_the_file_under_the_first_ones_name(server, tls_server):
+    server.answers = {"/other.zip": [archive({"d/rows.csv": ROWS})], "/copy?raw=1": [GOOD]}
+    later = [f"{server.base}/{name}" for name in ("absent.zip", "other.zip", "copy?raw=1", "x")]
+    entry = server.entry | {"url": [tls_server(2001).entry["url"], *later], "sha256": DIGEST}
+    assert obtain("d", entry, None, False).read_bytes() == GOOD
+    assert files() == ["data/raw/d/d.zip"] and "/x" not in server.asked
+    assert obtain("d", entry, None, offline=True).read_bytes() == GOOD
+
+
+def test_each_address_that_failed_is_named_with_its_cause(server):
+    atomic = archive({"d/rows.csv": b"user_id:token\titem_id:token\n1\t2\n"})
+    server.answers["/copy.zip"] = [atomic]
+    first, second = f"{server.base}/d.zip", f"{server.base}/copy.zip"
+    with pytest.raises(InputError) as caught:
+        obtain("d", server.entry | {"url": [first, second], "sha256": DIGEST}, None, False)
+    assert f"{first} answered with HTTP 404" in str(caught.value)
+    assert f"{second} does not have the expected SHA-256" in str(caught.value) and not files()
+
+
+def test_the_config_takes_several_addresses_only_under_a_digest():
+    def source(**entry):
+        return study(datasets=["d"], dataset_catalogue={"d": entry}).source("d")
+
+    both = ["https://127.0.0.1/d.zip", "https://127.0.0.1/copy.zip"]
+    assert source(url=both, sha256=DIGEST).definition["url"] == both
+    for url, words in ((both, "no `sha256`"), ([both[0], "d.zip"], "http"), ([], "url")):
+        with pytest.raises(InputError, match=words):
+            source(url=url)
+
+
+def test_a_digest_without_an_address_is_no_error(server, write):
+    path = write("data/raw/d/rows.csv", ROWS)
+    assert obtain("d", {"member": "rows.csv", "sha256": DIGEST}, None, True).samefile(path)
+
+
+@pytest.mark.parametrize("umask", [0o002, 0o027], ids=oct)
+def test_a_downloads_mode_follows_the_umask(server, umask):
+    server.answers["/d.zip"] = [GOOD]
+    before = os.umask(umask)
+    try:
+        path = obtain("d", server.entry, None, False)
+    finally:
+        os.umask(before)
+    assert stat.S_IMODE(path.stat().st_mode) == 0o666 & ~umask
+    assert stat.S_IMODE(path.parent.stat().st_mode) == 0o777 & ~umask
 
 
 def test_offline_asks_nobody(server):

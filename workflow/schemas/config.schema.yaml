@@ -71,7 +71,12 @@ $defs:
       train: {$ref: "#/$defs/text"}
       valid: {$ref: "#/$defs/text"}
       test: {$ref: "#/$defs/text"}
-      url: {type: string, pattern: '^https?://.+/[^/]+$', description: the http(s) address of a file}
+      url:
+        type: [string, array]
+        pattern: &address '^https?://.+/[^/]+$'
+        description: &an_address the http(s) address of a file
+        minItems: 1
+        items: {type: string, pattern: *address, description: *an_address}
       sha256: {type: string, pattern: '^[0-9a-f]{64}$', description: 64 hexadecimal digits}
       member: {$ref: "#/$defs/text"}
       atomic: {$ref: "#/$defs/text"}

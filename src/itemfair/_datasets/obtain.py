@@ -1,16 +1,15 @@
 """Finding a dataset's file, or downloading it."""
 
 import logging
-import time
+from functools import partial
 from pathlib import Path
 
-import pooch
-import requests
-
 from itemfair._datasets.archive import dataset_content
+from itemfair._datasets.download import NotServed, download
 from itemfair._datasets.places import (
     RAW,
     Definition,
+    addresses,
     digest_of,
     download_name,
     file_names,
@@ -20,33 +19,9 @@ from itemfair._datasets.places import (
     own_paths,
 )
 from itemfair._errors import InputError
-from itemfair._files.table.limits import check_size
 from itemfair._files.writing.atomic import sha256
 
-TIMEOUT_SECONDS = 30
-RETRIES = 2
-_PROGRESS_SECONDS = 5
 log = logging.getLogger(__name__)
-
-
-class _Progress:
-    """The part of a progress bar that pooch calls. It logs, and enforces the size limit."""
-
-    def __init__(self, name: str) -> None:
-        self.name, self.total, self.done, self.logged = name, 0, 0, time.monotonic()
-
-    def update(self, size: int) -> None:
-        self.done += size
-        check_size(self.name, max(self.done, self.total))
-        if time.monotonic() - self.logged > _PROGRESS_SECONDS:
-            self.logged = time.monotonic()
-            log.info("%s: %.1f of %.1f MB", self.name, self.done / 1e6, self.total / 1e6)
-
-    def reset(self) -> None:
-        self.done = 0
-
-    def close(self) -> None:
-        log.info("%s: received", self.name)
 
 
 def source_record(
@@ -83,83 +58,54 @@ def obtain(dataset: str, definition: Definition, mirror: str | None, offline: bo
     if offline:
         causes.append("`offline` is set, so nothing was downloaded.")
         raise _unavailable(dataset, definition, causes)
-    sources = []
+    attempts = [partial(_from_address, address) for address in addresses(definition)]
     if mirror and is_address(mirror):
-        sources.append([f"{mirror.rstrip('/')}/{dataset}/{n}" for n in file_names(definition)])
-    if "url" in definition:
-        sources.append([definition["url"]])
-    for addresses in sources:
+        attempts.insert(0, partial(_from_mirror, f"{mirror.rstrip('/')}/{dataset}"))
+    for attempt in attempts:
         try:
-            return _download_any(addresses, RAW / dataset, definition)
+            return attempt(RAW / dataset, definition)
         except InputError as error:
-            log.info("%s", error)  # if no source works, the refusal repeats it
+            log.info("%s", error)  # if no attempt works, the refusal repeats it
             causes.append(str(error))
     raise _unavailable(dataset, definition, causes)
+
+
+def _from_address(address: str, folder: Path, definition: Definition) -> Path:
+    """One of the addresses in `url`. If there are several, all must serve the very same file."""
+    check = _check_digest if len(addresses(definition)) > 1 else _verify
+    path = folder / download_name(definition)
+    download(address, path, lambda file: check(file, address, definition))
+    return path
+
+
+def _from_mirror(base: str, folder: Path, definition: Definition) -> Path:
+    """The first of the dataset's possible names that the mirror serves."""
+    refusals = []
+    for name in file_names(definition):
+        address, path = f"{base}/{name}", folder / Path(name).name
+        try:
+            download(address, path, partial(_verify, name=address, definition=definition))
+        except NotServed as refusal:
+            refusals.append(refusal)
+        else:
+            return path
+    raise refusals[0]
 
 
 def _verify(path: Path, name: str, definition: Definition) -> None:
     if "path" in definition:
         return
     content = dataset_content(path, name, definition)
-    is_download = "sha256" in definition and name.endswith(download_name(definition))
+    has_the_downloads_name = "url" in definition and name.endswith(download_name(definition))
     # RecBole's archive of atomic files can have the same name as the publisher's.
-    if is_download and b":token" not in content[:200] and sha256(path) != definition["sha256"]:
+    is_atomic = b":token" in content[:200]
+    if "sha256" in definition and has_the_downloads_name and not is_atomic:
+        _check_digest(path, name, definition)
+
+
+def _check_digest(path: Path, name: str, definition: Definition) -> None:
+    if sha256(path) != definition["sha256"]:
         raise InputError(f"{name} does not have the expected SHA-256 digest (`sha256`).")
-
-
-def _download_any(addresses: list[str], folder: Path, definition: Definition) -> Path:
-    """The first of one host's addresses that exists."""
-    refusals = []
-    for address in addresses:
-        try:
-            return _download(address, folder, definition)
-        except requests.HTTPError as error:
-            status = _status(error)
-            refusals.append(f"{address} answered with HTTP {status}.")
-            if status not in (403, 404):  # buckets answer 403 for a name that they lack
-                break
-        except requests.Timeout:
-            raise InputError(f"{address} did not answer in {TIMEOUT_SECONDS} s.") from None
-        except requests.RequestException:
-            raise InputError(f"{address} could not be reached, or broke off.") from None
-    raise InputError(refusals[0])
-
-
-def _download(address: str, folder: Path, definition: Definition) -> Path:
-    name = address.rsplit("/", 1)[-1]
-
-    def fetch(url: str, temporary: str, _: pooch.Pooch) -> None:
-        downloader = pooch.HTTPDownloader(
-            _Progress(name), chunk_size=1 << 16, timeout=TIMEOUT_SECONDS
-        )
-        try:
-            downloader(url, temporary, None)
-            # Checked before pooch moves the file into place, so a bad one is never left there.
-            _verify(Path(temporary), address, definition)
-        except InputError as error:
-            raise _Final from error
-        except requests.HTTPError as error:
-            if _status(error) < 500 and _status(error) != 429:
-                raise _Final from error
-            raise
-
-    log.info("Downloading %s", address)
-    store = pooch.create(
-        folder, "", registry={name: None}, urls={name: address}, retry_if_failed=RETRIES
-    )
-    try:
-        store.fetch(name, downloader=fetch)
-    except _Final as final:
-        raise final.__cause__ or final from None
-    return folder / name
-
-
-def _status(error: requests.HTTPError) -> int:
-    return 0 if error.response is None else int(error.response.status_code)
-
-
-class _Final(Exception):
-    """Carries past pooch's retries a failure that another try would not mend."""
 
 
 def _unavailable(dataset: str, definition: Definition, causes: list[str]) -> InputError:
@@ -167,7 +113,8 @@ def _unavailable(dataset: str, definition: Definition, causes: list[str]) -> Inp
         wanted, remedy = definition["path"], "Correct its `path` in the config."
     else:
         wanted = file_names(definition)[0]
-        origin = f"Get it from {definition['url']} and put" if "url" in definition else "Put"
+        origins = " or ".join(addresses(definition))
+        origin = f"Get it from {origins} and put" if origins else "Put"
         remedy = f"{origin} it at {RAW / dataset / wanted}."
     return InputError(
         f"Dataset {dataset} needs {wanted}. {' '.join(causes)}\n{remedy}\n"

@@ -41,6 +41,11 @@ def check_definition(name: str, definition: Definition) -> None:
             part in definition for part in GIVEN_PARTS
         ):
             raise InputError(f"{where} names one file for two parts. Give each part its own.")
+    if len(addresses(definition)) > 1 and "sha256" not in definition:
+        raise InputError(
+            f"{where} has several addresses in `url`, but no `sha256` to show that they serve "
+            "the same file. Add the file's digest, or keep one address."
+        )
     if split == "leave_one_out" and "ratios" in definition:
         raise InputError(f"{where}: `split: leave_one_out` takes no `ratios`. Remove one of them.")
     if split == "global_time" and definition.get("order") == "random":
@@ -70,8 +75,15 @@ def is_address(place: str | None) -> bool:
     return place is not None and place.startswith(("http://", "https://"))
 
 
+def addresses(definition: Definition) -> list[str]:
+    """`url` is one address, or several that serve the same file."""
+    url = definition.get("url", [])
+    return [url] if isinstance(url, str) else list(url)
+
+
 def download_name(definition: Definition) -> str:
-    return str(definition["url"]).rsplit("/", 1)[-1]
+    """The first address names the file, whichever one serves it."""
+    return addresses(definition)[0].rsplit("/", 1)[-1]
 
 
 def file_names(definition: Definition) -> list[str]:
