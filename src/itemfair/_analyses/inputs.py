@@ -9,7 +9,7 @@ from itemfair._analyses.parts import Tables
 from itemfair._arrays import Floats
 from itemfair._datasets.stored import Split, read_run
 from itemfair._files.read import read_table
-from itemfair._files.table.columns import EMBEDDINGS, Reading
+from itemfair._files.table.kinds import EMBEDDINGS, Reading
 from itemfair._measures.fairness import Parameters
 from itemfair._measures.lists import Lists
 from itemfair._measures.relevance import Relevant

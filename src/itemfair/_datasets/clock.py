@@ -8,8 +8,8 @@ import pyarrow.compute as pc
 
 from itemfair._errors import InputError
 from itemfair._files.layouts.pairs import Pairs
-from itemfair._files.layouts.shapes import as_numbers
-from itemfair._files.table.columns import is_index, listed
+from itemfair._files.table.column_names import is_index, listed
+from itemfair._files.table.probes import as_numbers
 from itemfair._files.table.values import as_text, encode
 
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"

@@ -11,9 +11,11 @@ from itemfair._datasets.clock import find_time
 from itemfair._datasets.places import Definition, is_given_split
 from itemfair._datasets.preprocess import Interactions
 from itemfair._errors import InputError, suggest
-from itemfair._files.layouts.pairs import account, read_pairs, sizes
+from itemfair._files.layouts.pairs import read_pairs
 from itemfair._files.read import read_content, read_table
-from itemfair._files.table.columns import DATASET, Known, Reading, plain
+from itemfair._files.table.account import account, sizes
+from itemfair._files.table.column_names import plain
+from itemfair._files.table.kinds import DATASET, Known, Reading
 from itemfair._files.table.table import Table
 from itemfair._files.table.times import read_times
 from itemfair._files.table.values import read_numbers
@@ -22,9 +24,10 @@ log = logging.getLogger(__name__)
 
 
 def _read(path: Path, definition: Definition, known: Known) -> tuple[Table, Reading]:
-    reading = replace(Reading.of(definition, DATASET), known=known)
+    reading = Reading.of(definition, DATASET, known)
     # A threshold promises ratings, but in a given split not in every part.
-    reading = replace(reading, graded=reading.graded and not is_given_split(definition))
+    if is_given_split(definition):
+        reading = replace(reading, has_threshold=False)
     if path.is_dir():
         return read_table(path, "", DATASET, reading), reading
     content = dataset_content(path, str(path), definition)

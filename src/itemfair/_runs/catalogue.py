@@ -1,19 +1,41 @@
-"""The catalogue's ids, and the ids of an array's rows."""
+"""The catalogue's ids, and whether the other inputs keep within it."""
+
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from itemfair._arrays import Ints
 from itemfair._errors import InputError, counted, option
-from itemfair._files.layouts.padding import is_padding_word
 from itemfair._files.layouts.pairs import read_items
-from itemfair._files.table.columns import ITEMS, RUN, Kind, Reading, listed
+from itemfair._files.table.column_names import listed
+from itemfair._files.table.kinds import ITEMS, Reading
+from itemfair._files.table.padding import is_padding_word
 from itemfair._files.table.table import Table
-from itemfair._files.table.values import read_ids
+from itemfair._files.table.values import Ids, as_text
+from itemfair._runs.inputs import Inputs, Numbered
 
 
-def catalogue_ids(table: Table, reading: Reading) -> pa.Array:
-    """The distinct items. RecBole's [PAD] is none, and neither is a -1 that ends lists."""
+def read_catalogue(inputs: Inputs, source: Any, runs: Iterable[Table]) -> None:
+    """The runs' items tell whether its first line is an id or a header."""
+
+    @cache
+    def recommended() -> set[str]:
+        columns = [run.column("item") for run in runs]
+        distinct = [pc.unique(column) for column in columns if not pa.types.is_nested(column.type)]
+        return {(as_text(item) or "").strip() for items in distinct for item in items.to_pylist()}
+
+    table = inputs.open(source, "the catalogue", ITEMS, lambda text: text in recommended())
+    ids = _distinct_items(table, inputs.reading(ITEMS))
+    inputs.catalogue, inputs.n_items = ids, len(ids)
+    inputs.tell(table, f"{counted(len(ids), 'item')} in all")
+
+
+def _distinct_items(table: Table, reading: Reading) -> pa.Array:
+    """RecBole's [PAD] is no item, and neither is a -1 that ends lists."""
     table, ids = read_items(table, ITEMS, reading)
     padding = is_padding_word(ids.labels)
     if table.from_lists:
@@ -26,41 +48,42 @@ def catalogue_ids(table: Table, reading: Reading) -> pa.Array:
     return ids.labels.filter(~padding)
 
 
-class RowUsers:
-    """The ids that `users` gives to the rows of inputs that have none."""
+def number_catalogue(inputs: Inputs) -> Ints | None:
+    """Its items' numbers. Any item that comes later, from the test set, is n_items or above."""
+    if inputs.catalogue is None:
+        return None
+    return inputs.items.add(Ids(np.arange(inputs.n_items), inputs.catalogue))
 
-    def __init__(self, table: Table) -> None:
-        ids = read_ids(table, "user")
-        if len(ids.labels) < len(table):
-            row = int(np.argmax(ids.codes != np.arange(len(table))))
-            raise table.fault(row, "this user is named twice. Give each row one id of its own.")
-        self.name, self.labels, self.is_used = table.name, ids.labels, False
 
-    def name_rows(self, table: Table, kind: Kind) -> None:
-        """A test set or seen file of another length covers other users, and keeps its numbers."""
-        if table.numbered_rows is None:
-            return
-        if table.numbered_rows != len(self.labels):
-            if kind is RUN:
-                raise InputError(
-                    f"{table.name} has {counted(table.numbered_rows, 'row')}, but "
-                    f"{option('users')} has {counted(len(self.labels), 'id')}. "
-                    "Give one for each row."
-                )
-            return
-        numbers = pa.array(np.arange(len(self.labels))).cast(self.labels.type)
-        is_shuffle = pc.all(pc.is_in(self.labels, numbers)).as_py() and self.labels != numbers
-        if is_shuffle and kind is not RUN and table.numbered_columns is not None:
+def check_run_items(inputs: Inputs, run: Numbered, catalogue: Ints | None) -> None:
+    if catalogue is None:
+        distinct = np.count_nonzero(np.bincount(run.item))
+        if distinct > inputs.n_items:
             raise InputError(
-                f"The rows of {table.name} could follow {option('users')}, or be numbered by id. "
-                "Give it as a data frame or a dict, or sort the run's rows by id."
+                f"{run.table.name} recommends {distinct:,} distinct items, but the catalogue's "
+                f"size is given as {inputs.n_items:,}. Correct {option('n_items')}."
             )
-        if is_shuffle and kind is not RUN:
-            table.notes.append(
-                f"The rows of {table.name} were taken to follow {option('users')}. If they are "
-                "numbered by id instead, give it as a dict."
+    elif len(inputs.items) > inputs.n_items:
+        outside = np.flatnonzero(~np.isin(run.item, catalogue))
+        if len(outside):
+            raise run.table.fault(
+                outside[0],
+                f"item {inputs.items[run.item[outside[0]]]!r} is not in the catalogue, whose ids "
+                f"look like {inputs.items[catalogue[0]]!r}. Add it, or correct the id.",
             )
-        rows = table.column("user").cast(pa.int64())
-        table.columns[table.roles["user"]] = pa.chunked_array([self.labels]).take(rows)
-        table.remarks.append(f"rows named by {self.name}")
-        table.numbered_rows, self.is_used = None, True
+
+
+def note_test_items_outside(inputs: Inputs, test: Table) -> None:
+    items, n_items = inputs.items, inputs.n_items
+    if len(items) <= n_items:
+        return
+    if inputs.catalogue is not None:
+        test.notes.append(
+            f"{test.name}: {counted(len(items) - n_items, 'item')} outside the "
+            f"catalogue, such as {items[n_items]!r}, which no run can hit."
+        )
+    else:
+        test.notes.append(
+            f"The runs and {test.name} name {len(items):,} distinct items, more than "
+            f"the catalogue's {n_items:,}. Check {option('n_items')}."
+        )

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from itemfair._arrays import Floats, Ints
 from itemfair._errors import InputError
-from itemfair._files.table.columns import is_index
+from itemfair._files.table.column_names import is_index
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import read_ids, read_numbers
 from itemfair._runs.vocabulary import Vocabulary

@@ -1,17 +1,44 @@
-"""A test set's table, as relevant (user, item) pairs."""
+"""A test set, as relevant (user, item) pairs."""
+
+from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 
 from itemfair._arrays import Ints, is_among
 from itemfair._errors import InputError, counted, option
-from itemfair._files.table.columns import listed, plain
+from itemfair._files.table.account import sizes
+from itemfair._files.table.column_names import listed, plain, unused_columns
+from itemfair._files.table.kinds import TEST
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import read_numbers
 from itemfair._measures.relevance import Relevant
-from itemfair._runs.run import unused_columns
+from itemfair._runs.catalogue import note_test_items_outside
+from itemfair._runs.checks import check_overlap
+from itemfair._runs.inputs import Inputs, Numbered
+from itemfair._runs.row_numbers import check_row_numbers
 
 
-def relevant_pairs(table: Table, user: Ints, item: Ints, threshold: float | None) -> Relevant:
+def read_test(inputs: Inputs, source: Any, runs: Collection[Numbered]) -> tuple[Table, Relevant]:
+    served = np.arange(len(inputs.users))
+    test = inputs.numbered(inputs.open(source, "the test set", TEST), TEST)
+    table = test.table
+    relevant = _relevant_pairs(table, test.user, test.item, inputs.options.get("threshold"))
+    counts = sizes(relevant.users, relevant.item, relevant.sizes, "{} relevant for each user")
+    inputs.tell(table, counts)
+    # A catalogue that holds the test items shows that the ids match, and all is a miss.
+    ids_match = inputs.catalogue is not None and test.item.max() < inputs.n_items
+    for run in runs:
+        check_overlap(run, test, "user", inputs.users)
+        if not ids_match:
+            check_overlap(run, test, "item", inputs.items)
+        check_row_numbers(run.table, relevant.users, inputs.users, "test user")
+    check_row_numbers(table, served, inputs.users, "served user")
+    note_test_items_outside(inputs, table)
+    return table, relevant
+
+
+def _relevant_pairs(table: Table, user: Ints, item: Ints, threshold: float | None) -> Relevant:
     wanted = np.ones(len(user), dtype=bool)
     rule = "above 0" if threshold is None else f"at least {threshold:g}"
     if "relevance" in table.roles:

@@ -6,10 +6,13 @@ import numpy as np
 
 from itemfair._arrays import Floats, Ints, places_in_groups
 from itemfair._errors import counted, option
-from itemfair._files.table.columns import Reading, is_index, listed, plain
+from itemfair._files.table.account import sizes
+from itemfair._files.table.column_names import listed, plain, unused_columns
+from itemfair._files.table.kinds import RUN, Reading
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import is_empty, read_ids, read_numbers
 from itemfair._measures.lists import Lists
+from itemfair._runs.inputs import Inputs, Numbered
 from itemfair._runs.vocabulary import Vocabulary
 
 _MASK = -9999  # a lone score this low is seldom a prediction
@@ -21,12 +24,16 @@ class Run:
     score: Floats | None  # for each slot
 
 
-def unused_columns(table: Table) -> list[str]:
-    used = set(table.roles.values())
-    return [name for at, name in enumerate(table.header) if at not in used and not is_index(name)]
+def ordered_run(inputs: Inputs, run: Numbered) -> Run:
+    reading = inputs.reading(RUN)
+    ordered = _in_order(run.table, run.user, run.item, inputs.items, inputs.n_items, reading)
+    lengths = ordered.lists.lengths
+    counts = sizes(ordered.lists.owner[lengths > 0], run.item, lengths, "lists of {}")
+    inputs.tell(run.table, counts, _order_words(run.table))
+    return ordered
 
 
-def order_run(
+def _in_order(
     table: Table, user: Ints, item: Ints, items: Vocabulary, n_items: int, reading: Reading
 ) -> Run:
     """Order each list by rank, then by descending score, then as in the table."""
@@ -62,7 +69,7 @@ def order_run(
     return Run(Lists(list_id, places_in_groups(list_id), item, owner, n_items), score)
 
 
-def order_words(table: Table) -> str:
+def _order_words(table: Table) -> str:
     roles = [r for r in ("rank", "score") if r in table.roles and not is_empty(table.column(r))]
     return f"ordered by {roles[0]}" if roles else "in the order given"
 

@@ -7,8 +7,8 @@ from typing import Any, Unpack
 import pandas as pd
 
 from itemfair._errors import InputWarning
+from itemfair._files.several import Several
 from itemfair._runs.evaluation import Evaluation
-from itemfair._runs.several import Several
 from itemfair._scoring import frontier_tables, tables
 from itemfair._scoring.options import (
     NO_RUNS,

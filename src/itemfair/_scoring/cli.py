@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from itemfair._errors import InputError
+from itemfair._files.layouts.registry import LAYOUTS
 from itemfair._version import VERSION
 
 _EXAMPLES = {
@@ -101,8 +102,8 @@ def _add_reading(parser: argparse.ArgumentParser, command: str) -> None:
         text = f"for a file without one, such as {_HEADERS[kind]}"
         add(f"--{kind}-header", metavar="NAMES", help=text)
     for kind in read("run", "test", "seen"):
-        add(f"--{kind}-layout", metavar="NAME", help="rows, cells, adjacency, lists or matrix")
-    add("--items-layout", metavar="NAME", help="rows, cells or adjacency")
+        add(f"--{kind}-layout", metavar="NAME", help=", ".join(LAYOUTS))
+    add("--items-layout", metavar="NAME", help="one that names users, such as adjacency")
     add("--separator", metavar="MARK", help="such as ';', tab or space")
     add("--decimal", metavar="MARK", help="'.' or ','")
     add("--encoding", metavar="NAME", help="such as cp1250")

@@ -9,11 +9,12 @@ import numpy as np
 
 from itemfair._errors import InputError, option, suggest
 from itemfair._files.formats.content import STANDARD_INPUT
-from itemfair._files.table.columns import Reading
+from itemfair._files.layouts.choose import check_layout_options
+from itemfair._files.several import named_runs, several_sources
+from itemfair._files.table.kinds import RUN, Reading
 from itemfair._files.table.limits import MAX_ITEMS, MAX_K
 from itemfair._measures.fairness import Parameters
-from itemfair._runs.evaluation import Evaluation, Sources
-from itemfair._runs.several import named_runs, several_sources
+from itemfair._runs.evaluation import Evaluation, Sources, read_evaluation
 
 NO_RUNS = object()  # in place of a run, to read the other inputs alone
 PERMUTATIONS = 2000
@@ -106,12 +107,8 @@ def evaluate(
         raise InputError(f"decimal is {given['decimal']!r}. Give '.' or ','.")
     if given.get("separator") in ("", "\n", "\r", '"'):
         raise InputError(f"separator is {given['separator']!r}. Give the mark between columns.")
-    reading = Reading.of(given)
-    headers = {
-        name: value.split(",") if isinstance(value, str) else list(value)
-        for name, value in given.items()
-        if name.endswith("_header")
-    }
+    check_layout_options(given)
+    reading = Reading.of(given, RUN)
     parameters = Parameters(
         **{key: given[key] for key in ("gamma", "alpha", "beta", "log_base") if key in given}
     )
@@ -125,8 +122,8 @@ def evaluate(
         )
     runs = {} if run is NO_RUNS else named_runs(run, reading)
     embeddings = given.get("embeddings")
-    sources = Sources(runs, test, items, n_items, embeddings, threshold, seen, bool(drop_seen))
-    inputs = [*runs.values(), test, items, embeddings, *seen, *reading.users]
+    sources = Sources(runs, test, items, n_items, embeddings, seen, bool(drop_seen))
+    inputs = [*runs.values(), test, items, embeddings, *seen, given.get("users")]
     if sum(isinstance(source, str) and source == STANDARD_INPUT for source in inputs) > 1:
         raise InputError("Standard input can be read only once. Give the other inputs as files.")
-    return Evaluation(sources, parameters, reading, headers)
+    return read_evaluation(sources, parameters, given)

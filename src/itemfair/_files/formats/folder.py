@@ -8,23 +8,24 @@ import numpy as np
 import pyarrow as pa
 
 from itemfair._errors import InputError, counted
-from itemfair._files.formats.columnar import read_parquet, to_arrow
+from itemfair._files.formats.frames import to_arrow
 from itemfair._files.formats.part_files import part_files
-from itemfair._files.table.columns import Kind, Reading, listed
+from itemfair._files.table.column_names import listed
 from itemfair._files.table.table import Table
 
 _SPLIT_WORDS = {"train", "valid", "val", "validation", "dev", "test"}
 
 
 def read_folder(
-    folder: Path, kind: Kind, reading: Reading, read_part: Callable[[Path], Table]
+    folder: Path, read_dataset: Callable[[Path], Table], read_part: Callable[[Path], Table]
 ) -> Table:
+    """`read_dataset` takes a whole folder of Parquet files, and `read_part` any other file."""
     name, files = str(folder), part_files(folder)
     names = [file.relative_to(folder).as_posix() for file in files]
     if not files:
         raise InputError(f"{name} is a folder without files. Check the path.")
     if all(map(_is_parquet, files)):
-        table = read_parquet(folder, name, kind, reading)
+        table = read_dataset(folder)
     else:
         if partitioned := [inside for inside in names if "=" in Path(inside).parent.as_posix()]:
             raise InputError(

@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from itemfair._files.table.probes import Grid, has_fractions
+
+SINGLE = (str, int, float, type(None))
 _AS_THEY_ARE = (str, int, float, list, tuple, dict, pd.DataFrame, pd.Series, np.generic)
 
 
@@ -77,3 +80,30 @@ def _from_torch(tensor: Any) -> Any:
     entries = tensor.to_sparse_coo().coalesce()
     values = entries.values().double().numpy()
     return sparse.coo_array((values, tuple(entries.indices().numpy())), shape=tuple(tensor.shape))
+
+
+def scored_pair(value: Any, dimensions: int) -> tuple[Grid, Grid] | None:
+    """The ids and scores in a pair of arrays, as torch's topk and implicit's recommend give."""
+    if not isinstance(value, tuple | list) or len(value) != 2:
+        return None
+    if not all(isinstance(part, np.ndarray) or is_tensor(part) for part in value):
+        return None
+    first, second = map(native, value)
+    if not all(isinstance(part, np.ndarray) for part in (first, second)):
+        return None
+    if first.ndim != dimensions or first.shape != second.shape:
+        return None
+    if hasattr(value, "indices") and hasattr(value, "values"):
+        return second, first
+    for ids, scores in ((first, second), (second, first)):
+        if scores.dtype.kind != "f" or (ids.dtype.kind == "f" and has_fractions(ids)):
+            continue
+        # Whole numbers stored as floats may be the ids of a second run, padded with NaN.
+        whole = isinstance(value, tuple) and ids.dtype.kind != "f" and never_rise(scores)
+        if has_fractions(scores) or np.isinf(scores).any() or whole:
+            return ids, scores
+    return None
+
+
+def never_rise(values: Grid) -> bool:
+    return bool((values[..., :-1] >= values[..., 1:]).all())

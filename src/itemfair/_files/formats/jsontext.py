@@ -37,8 +37,8 @@ def parse_json(text: str, name: str) -> Any:
     decoder = json.JSONDecoder(object_pairs_hook=without_repeats, parse_int=str)
     space, documents, at = re.compile(r"\s*"), [], 0
     try:
-        while (gap := space.match(text, at)) and gap.end() < len(text):
-            document, at = decoder.raw_decode(text, gap.end())
+        while (blank := space.match(text, at)) and blank.end() < len(text):
+            document, at = decoder.raw_decode(text, blank.end())
             documents.append(document)
     except json.JSONDecodeError as error:
         raise InputError(

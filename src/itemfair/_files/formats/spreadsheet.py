@@ -8,11 +8,10 @@ import numpy as np
 import pyarrow as pa
 
 from itemfair._errors import InputError, option, suggest
-from itemfair._files.formats.grid import gather, is_blank, title_note
-from itemfair._files.formats.header import HEAD_ROWS, find_header, unnamed_columns
-from itemfair._files.layouts.arrays import unnamed_shape
-from itemfair._files.layouts.lines import Lines, read_lines
-from itemfair._files.table.columns import Kind, Reading, listed
+from itemfair._files.formats.forms import HEAD_ROWS, AllLines, LineHints, Lines
+from itemfair._files.formats.text.rows import find_header, gather, is_blank, title_note
+from itemfair._files.table.column_names import listed
+from itemfair._files.table.kinds import Kind, Reading
 from itemfair._files.table.limits import MAX_CELLS
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import as_text
@@ -21,12 +20,14 @@ _MAX_SHEET_ROWS = 2**20  # Excel's own limit
 _Sheet = list[tuple[int, list[str]]]
 
 
-def read_workbook(content: bytes, name: str, kind: Kind, reading: Reading) -> Table:
+def read_workbook(
+    content: bytes, name: str, kind: Kind, reading: Reading, hints: LineHints
+) -> Table | Lines:
     sheets = _read_sheets(content, name)
     if not sheets:
         return Table(name, [], [])
     heads = {title: [row for _, row in rows[:HEAD_ROWS]] for title, rows in sheets.items()}
-    headers = {title: find_header(head, kind, reading) for title, head in heads.items()}
+    headers = {title: find_header(head, kind, reading, hints) for title, head in heads.items()}
     if reading.sheet is not None and len(sheets) > 1:
         if reading.sheet not in sheets:
             raise InputError(
@@ -38,24 +39,26 @@ def read_workbook(content: bytes, name: str, kind: Kind, reading: Reading) -> Ta
     if len(titles) > 1:
         raise InputError(f"{name} has the sheets {listed(titles)}. Choose with {option('sheet')}.")
     (title,) = titles
-    at = headers[title]
+    sheet, at, advice = sheets[title], headers[title], hints.advice_on_long_lines
     if at is None:
-        table = read_lines(heads[title], lambda: _lines(sheets[title]), name, kind, reading)
-        if table is None:
-            header = list(reading.header or unnamed_columns(heads[title], name, kind, reading))
-            table = gather(sheets[title], header, name, "row", kind)
-            table.shape = unnamed_shape(header)
-        return table
-    table = gather(sheets[title][at + 1 :], heads[title][at], name, "row", kind)
+        return Lines(
+            name,
+            kind,
+            reading,
+            first_rows=heads[title],
+            cut_all=lambda: _all_lines(sheet),
+            as_table=lambda header: gather(sheet, header, name, "row", advice),
+        )
+    table = gather(sheet[at + 1 :], heads[title][at], name, "row", advice)
     table.notes += title_note(name, at)
     return table
 
 
-def _lines(sheet: _Sheet) -> Lines:
+def _all_lines(sheet: _Sheet) -> AllLines:
     filled = dict(sheet)
     numbers = range(sheet[0][0], sheet[-1][0] + 1)
     rows = pa.array([filled.get(number, []) for number in numbers], pa.list_(pa.large_string()))
-    return Lines.of(rows, np.array(numbers), "row")
+    return AllLines.of(rows, np.array(numbers), "row")
 
 
 def _read_sheets(content: bytes, name: str) -> dict[str, _Sheet]:

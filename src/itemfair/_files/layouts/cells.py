@@ -8,9 +8,23 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from itemfair._errors import InputError, option
-from itemfair._files.formats.columnar import empty_lists_note
-from itemfair._files.layouts.shapes import ask, choices, share_among
-from itemfair._files.table.columns import RUN, Kind, Reading, plain
+from itemfair._files.formats.forms import Entries, Keyed
+from itemfair._files.layouts import rows
+from itemfair._files.layouts.keyed import read_keyed
+from itemfair._files.layouts.layout import (
+    CERTAIN,
+    RULED_OUT,
+    Evidence,
+    ItemTexts,
+    Layout,
+    hinted,
+    suspected,
+)
+from itemfair._files.layouts.lists import LAYOUT as LISTS
+from itemfair._files.table.account import empty_lists_note
+from itemfair._files.table.column_names import plain
+from itemfair._files.table.kinds import RUN, Reading
+from itemfair._files.table.probes import share_among, share_matching
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import TEXT_TYPES, Ids, encode
 
@@ -21,49 +35,42 @@ _QUOTED = re.compile(r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|([^\s,;|]+)""")
 _SAMPLE = 5000
 
 
-def _share(texts: pa.Array, pattern: str) -> float:
-    return float(pc.mean(pc.match_substring_regex(texts, pattern)).as_py() or 0)
-
-
-def holds_lists(table: Table, cells: Ids, kind: Kind, reading: Reading) -> bool:
-    """Whether the item column holds lists. An id may hold spaces, commas and brackets too."""
-    if reading.layout(kind) in ("rows", "cells"):
-        return reading.layout(kind) == "cells"
+def _weigh_texts(items: ItemTexts) -> Evidence:
+    """An id may hold spaces, commas and brackets too."""
+    table, cells, reading = items.table, items.texts, items.reading
     marked = pc.match_substring_regex(cells.labels, rf"{_SEPARATED}|^[\[({{]")
     if not pc.any(marked).as_py():
-        return False
+        return RULED_OUT
     doubtful = cells.labels.filter(marked)
     doubtful = doubtful.filter(pc.not_equal(pc.utf8_lower(doubtful), "[pad]"))[:_SAMPLE]
     if not len(doubtful) or share_among(doubtful, reading.known.items):
-        return False
+        return RULED_OUT
     filled = cells.labels.filter(pc.not_equal(cells.labels, ""))
     common = marked.to_numpy(zero_copy_only=False)[cells.codes].mean() > 0.2
-    bracketed = _share(filled[:_SAMPLE], _BRACKETED) == 1
+    bracketed = share_matching(filled[:_SAMPLE], _BRACKETED) == 1
     parts = pc.list_flatten(split_cells(doubtful))
     are_known = share_among(parts, reading.known.items) > 0.5
-    are_codes = _share(parts, r"(?i)\d|^.pad.$") == 1
+    are_codes = share_matching(parts, r"(?i)\d|^.pad.$") == 1
     is_plural = re.search(r"(s|list|seq)$", plain(table.title("item"))) is not None
-    is_grouped = _share(doubtful, r"^[1-9]\d{0,2}([, ]\d{3})+$") == 1  # 1,234,567
-    is_long = len(parts) >= 3 * len(doubtful) or _share(doubtful, r"(\S[\s,;|]+\S.*){2}") > 0.5
+    is_grouped = share_matching(doubtful, r"^[1-9]\d{0,2}([, ]\d{3})+$") == 1  # 1,234,567
+    is_long = (
+        len(parts) >= 3 * len(doubtful) or share_matching(doubtful, r"(\S[\s,;|]+\S.*){2}") > 0.5
+    )
 
     if _has_a_row_each(table):
-        if bracketed or ((are_known or (common and are_codes and is_long)) and not is_grouped):
-            return True
-        is_unclear = common and (are_codes or is_plural or _share(doubtful, r"[|;]") > 0.5)
+        are_lists = are_known or (common and are_codes and is_long)
+        if bracketed or (are_lists and not is_grouped):
+            return CERTAIN
+        is_unclear = common and (are_codes or is_plural or share_matching(doubtful, r"[|;]") > 0.5)
         is_suspect = common or are_codes
     else:
         is_unclear = common and (are_codes or are_known or bracketed) and not is_grouped
-        is_unclear &= _share(doubtful, _SEPARATED) > 0
+        is_unclear &= share_matching(doubtful, _SEPARATED) > 0
         is_suspect = are_known and not is_grouped
     seen = f"has {doubtful[0].as_py()[:40]!r} as an item, which could be a whole list or one id"
     if is_unclear:
-        raise ask(table.name, seen, kind, "cells", "rows")
-    if is_suspect:
-        table.notes.append(
-            f"{table.name} {seen}. It was read as one id. "
-            f"Say which with {choices(kind, 'cells', 'rows')}"
-        )
-    return False
+        return suspected(seen)
+    return hinted(seen) if is_suspect else RULED_OUT
 
 
 def refuse_lists_among_items(table: Table, item: Ids, reading: Reading) -> None:
@@ -74,7 +81,7 @@ def refuse_lists_among_items(table: Table, item: Ids, reading: Reading) -> None:
     for label, parts in zip(packed, split_cells(packed), strict=True):
         parts = pc.utf8_trim_whitespace(parts.values)
         known = max(share_among(parts, ids) for ids in (item.labels, reading.known.items))
-        if len(parts) > 1 and known > 0.5 and _share(parts, r"\d") == 1:
+        if len(parts) > 1 and known > 0.5 and share_matching(parts, r"\d") == 1:
             raise table.fault(
                 int(np.argmax(item.codes == pc.index(item.labels, label).as_py())),
                 f"{label.as_py()[:40]!r} looks like a whole list. Write it as a list like the "
@@ -104,7 +111,7 @@ def split_cells(cells: pa.Array) -> pa.Array:
     cells = pc.replace_substring_regex(cells, r"np\.\w+\(([^()]*)\)|tensor\((-?\d+)\)", r"\1\2")
     inner = pc.replace_substring_regex(cells, _BRACKETED, r"\1")
     inner = pc.if_else(pc.equal(pc.utf8_lower(cells), "[pad]"), cells, inner)
-    if _share(inner, r"""^\s*['"]"""):
+    if share_matching(inner, r"""^\s*['"]"""):
         found = (_QUOTED.findall(text) for text in inner.to_pylist())
         lists = [[re.sub(r"\\(['\"\\])", r"\1", "".join(p)) for p in parts] for parts in found]
         return pa.array(lists, pa.list_(pa.large_string()))
@@ -115,9 +122,10 @@ def split_cells(cells: pa.Array) -> pa.Array:
     return lists.fill_null([])
 
 
-def unpacked(table: Table, cells: Ids, kind: Kind) -> Table:
+def _read_texts(items: ItemTexts) -> Table:
     """A row for each item of each list. Scores or ranks that are packed alike are split too."""
-    if kind is RUN and _share(cells.labels, r"^\{"):
+    table, cells = items.table, items.texts
+    if items.kind is RUN and share_matching(cells.labels, r"^\{"):
         raise InputError(f"{table.name} holds sets or objects, not lists. Give each item a row.")
     lists = split_cells(cells.labels).take(cells.codes)
     lengths = pc.list_value_length(lists).to_numpy()
@@ -125,7 +133,7 @@ def unpacked(table: Table, cells: Ids, kind: Kind) -> Table:
     parts = pc.utf8_trim_whitespace(pc.list_flatten(lists))
     distinct = pc.unique(parts)
     stray = pc.match_substring_regex(distinct, r"^\.\.\.$|^[\[(][^\])]*$|:\s*-?\d*\.\d|^\d+\s+\d+$")
-    if _share(distinct, r"^\d+:\d+$") == 1:  # items with their counts
+    if share_matching(distinct, r"^\d+:\d+$") == 1:  # items with their counts
         stray = pc.is_valid(distinct)
     if pc.any(stray).as_py():
         part = distinct[pc.index(stray, True).as_py()]
@@ -134,7 +142,7 @@ def unpacked(table: Table, cells: Ids, kind: Kind) -> Table:
             f"the list holds {part.as_py()[:40]!r}, so it is cut short or holds more than ids. "
             "Give each item a row, or save the lists as Parquet or JSON.",
         )
-    if _share(distinct, r"^-?\d+\.0?$") == 1:  # an array of floats, printed
+    if share_matching(distinct, r"^-?\d+\.0?$") == 1:  # an array of floats, printed
         parts = pc.replace_substring_regex(parts, r"\.0?$", "")
     flat.columns[table.roles["item"]] = pa.chunked_array([parts])
     for role, place in table.roles.items():
@@ -146,3 +154,24 @@ def unpacked(table: Table, cells: Ids, kind: Kind) -> Table:
     flat.notes += empty_lists_note(table.name, int(np.count_nonzero(lengths == 0)))
     flat.remarks.append("a whole list in each cell")
     return replace(flat, from_lists=True)
+
+
+def _read_entries(cells: Entries) -> Table:
+    """Entries that are not rows may each be one user's cell."""
+    layout = rows.LAYOUT if cells.grid is not None or rows.are_rows(cells) else LISTS
+    if cells.kind is not RUN:  # only a run needs an order
+        cells = replace(cells, is_ordered=True)
+    return layout.readers[Entries](cells)
+
+
+LAYOUT = Layout(
+    holds="a user and a whole list in one cell",
+    evidence={ItemTexts: _weigh_texts, Keyed: lambda _: CERTAIN},
+    # Until its cells are split, such an input is one of rows.
+    readers={
+        **rows.LAYOUT.readers,
+        Entries: _read_entries,
+        ItemTexts: _read_texts,
+        Keyed: read_keyed,
+    },
+)

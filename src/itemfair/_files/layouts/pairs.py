@@ -6,11 +6,13 @@ import numpy as np
 import pyarrow.compute as pc
 
 from itemfair._arrays import Ints
-from itemfair._errors import InputError, counted
-from itemfair._files.formats.columnar import empty_lists_note
-from itemfair._files.layouts import padding
-from itemfair._files.layouts.cells import holds_lists, refuse_lists_among_items, unpacked
-from itemfair._files.table.columns import Kind, Reading
+from itemfair._errors import InputError
+from itemfair._files.layouts.cells import refuse_lists_among_items
+from itemfair._files.layouts.choose import in_chosen_layout
+from itemfair._files.layouts.layout import ItemTexts
+from itemfair._files.table import padding
+from itemfair._files.table.account import empty_lists_note
+from itemfair._files.table.kinds import Kind, Reading
 from itemfair._files.table.oddities import total_note
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import TEXT_TYPES, Ids, read_ids
@@ -34,8 +36,8 @@ def read_items(
         refuse_lists_among_items(table, item, reading)
         return table, item
     cells = read_ids(table, "item", unchecked=True)
-    if holds_lists(table, cells, kind, reading):
-        table = unpacked(table, cells, kind)
+    table = in_chosen_layout(ItemTexts(table.name, kind, reading, table, cells))
+    if table.from_lists:
         _refuse_empty(table, len(table))
     elif not pc.any(pc.match_substring_regex(cells.labels, r"^$|\n")).as_py():
         return table, cells
@@ -58,7 +60,7 @@ def read_pairs(table: Table, kind: Kind, reading: Reading, verbatim: bool = Fals
     dropped = by_id[item.codes] if masked is None else by_id[item.codes] | masked
     kept = np.flatnonzero(~dropped)
     _refuse_empty(table, len(kept))
-    padding.refuse_gaps(table, user, dropped, kind)
+    padding.refuse_early_padding(table, user, dropped, kind)
     padding.tell(table, item, by_id, masked)
     left = Pairs(table.take(kept), _only(user, kept), _only(item, kept))
     table.notes += empty_lists_note(table.name, len(user.labels) - len(left.user.labels))
@@ -93,18 +95,3 @@ def _refuse_scores_as_ids(table: Table, item: Ids) -> None:
             f"the item {item.label(row)!r} looks like a score, not an id. Give ids where the items "
             "belong, and ids with a decimal point as text.",
         )
-
-
-def account(table: Table, counts: str, order: str = "") -> str:
-    """One line on how an input was read."""
-    columns = ", ".join(f"{role} = {table.title(role)!r}" for role in table.roles)
-    parts = [counts, table.shape or columns, *table.remarks, order]
-    return f"{table.name}: {'; '.join(filter(None, parts))}"
-
-
-def sizes(user: Ints, item: Ints, lengths: Ints, each: str) -> str:
-    """How many users and items there are, and how long the lists, worded as in `each`."""
-    users, items = (int(np.count_nonzero(np.bincount(codes))) for codes in (user, item))
-    shortest, longest = lengths[lengths > 0].min(), lengths.max()
-    span = f"{shortest:,}" if shortest == longest else f"{shortest:,} to {longest:,}"
-    return f"{counted(users, 'user')}, {counted(items, 'item')}, {each.format(span)}"

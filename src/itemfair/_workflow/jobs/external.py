@@ -11,10 +11,10 @@ import pandas as pd
 from itemfair._analyses.parts import Tables
 from itemfair._datasets.stored import PARTS, StoredRun, read_split, write_run
 from itemfair._errors import InputError
-from itemfair._files.table.columns import ITEMS, RUN, SEEN, TEST, Reading
+from itemfair._files.table.kinds import ITEMS, SEEN, TEST
 from itemfair._measures.fairness import Parameters
 from itemfair._measures.lists import shuffle_ties
-from itemfair._runs.evaluation import Evaluation, Sources
+from itemfair._runs.evaluation import Sources, read_evaluation
 from itemfair._runs.vocabulary import Vocabulary
 from itemfair._seed import SEED
 
@@ -43,8 +43,7 @@ def store(settings: ExternalRun, parts: list[Path], run: Path, ties: Path) -> Ta
     options = source | {kind.layout_option: "rows" for kind in (TEST, ITEMS, SEEN)}
     if "users" in source:
         options["users"] = Path(source["users"]).expanduser()
-    headers = {RUN.header_option: source.get(RUN.header_option)}
-    given = Evaluation(sources, Parameters(), Reading.of(options), headers)
+    given = read_evaluation(sources, Parameters(), options)
     for line in given.read:
         log.info("Read %s", line)
     lists, score = given.runs["run"].lists, given.runs["run"].score

@@ -6,11 +6,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from itemfair._files.layouts.registry import LAYOUTS
 from itemfair._models.registry import SOLVERS, implementation
 from itemfair._workflow.records.syntax import Code, read_code
 
 SOURCE = Path(__file__).resolve().parents[3]
 _MODELS = "itemfair._models."
+_LAYOUTS = "itemfair._files.layouts."
 
 
 def digest(content: Any) -> str:
@@ -30,7 +32,9 @@ def _code(module: str) -> Code:
 
 @cache
 def _imports(module: str) -> set[str]:
-    names = _code(module).imports
+    names = set(_code(module).imports)
+    if module == f"{_LAYOUTS}registry":  # they are imported by name
+        names.update(_LAYOUTS + name for name in LAYOUTS)
     return {name for name in names if name.startswith("itemfair.") and _file(name).is_file()}
 
 

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import torch
-from inputs import shapes
+from files import shapes
 from scipy import sparse
 from support import close, scores
 
 import itemfair
 from itemfair._datasets.layouts import read_interactions
-from itemfair._files.table.columns import LAYOUTS
+from itemfair._files.layouts.registry import LAYOUTS
 
 # Sizes at which one shape resembles another: few users, and lists as long as a table's row.
 SIZES = [(4, 2, 2), (5, 1, 3), (6, 3, 3), (9, 1, 4), (12, 4, 4), (30, 2, 9), (250, 6, 6)]

@@ -1,4 +1,4 @@
-"""Rows of text cells, from a delimited file or a sheet, gathered into a table."""
+"""Rows of text cells, from a delimited file or a sheet: their header, and their table."""
 
 from collections.abc import Iterable, Sequence
 
@@ -6,9 +6,21 @@ import numpy as np
 import pyarrow as pa
 
 from itemfair._errors import InputError, counted, option
-from itemfair._files.layouts.shapes import choices
-from itemfair._files.table.columns import Kind
+from itemfair._files.formats.forms import LineHints, Rows
+from itemfair._files.table.column_names import is_header
+from itemfair._files.table.kinds import Kind, Reading
 from itemfair._files.table.table import Table
+
+
+def find_header(rows: Rows, kind: Kind, reading: Reading, hints: LineHints) -> int | None:
+    for at, row in enumerate(rows):
+        if is_header(row, kind, reading):
+            return at
+    for at, row in enumerate(rows):
+        # Below the first line, a blank cell and some numbers are more likely data.
+        if hints.is_other_header(row) and (at == 0 or row[0].strip()):
+            return at
+    return None
 
 
 def is_blank(cells: Sequence[str]) -> bool:
@@ -16,7 +28,7 @@ def is_blank(cells: Sequence[str]) -> bool:
 
 
 def gather(
-    rows: Iterable[tuple[int, Sequence[str]]], header: list[str], name: str, unit: str, kind: Kind
+    rows: Iterable[tuple[int, Sequence[str]]], header: list[str], name: str, unit: str, advice: str
 ) -> Table:
     """Skip blank rows, pad short ones, and refuse values that belong to no column."""
     columns: list[list[str]] = [[] for _ in header]
@@ -28,12 +40,7 @@ def gather(
             raise InputError(
                 f"{name}, {unit} {number}: {len(cells)} values under "
                 f"{counted(len(header), 'column')}. Name every column, put quotes around values "
-                f"that hold the separator, or set {option('separator')}."
-                + (
-                    f" If all are items, set {choices(kind, 'adjacency')}"
-                    if kind.required[1:]
-                    else ""
-                )
+                f"that hold the separator, or set {option('separator')}.{advice}"
             )
         origins.append(number)
         for place, column in enumerate(columns):

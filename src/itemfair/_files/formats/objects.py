@@ -1,32 +1,103 @@
-"""Dicts and lists, whether from Python or from JSON."""
+"""The cells of Python's objects, and of JSON."""
 
+import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from itemfair._errors import InputError
-from itemfair._files.formats.columnar import from_arrow, from_frame, to_arrow
-from itemfair._files.formats.foreign import is_collection, is_sparse, is_table, native
-from itemfair._files.layouts.arrays import from_array, scored_pair
-from itemfair._files.layouts.mapping import SINGLE, from_mapping, holds_scores
-from itemfair._files.layouts.shapes import WIDEST_ROW, ask
-from itemfair._files.table.columns import (
-    EMBEDDINGS,
-    ITEMS,
-    LAYOUTS,
-    RUN,
-    USERS,
-    Kind,
-    Reading,
-    candidates,
-    is_header,
+from itemfair._files.formats.foreign import (
+    SINGLE,
+    is_collection,
+    is_sparse,
+    is_table,
+    native,
+    scored_pair,
 )
+from itemfair._files.formats.forms import (
+    Cells,
+    Entries,
+    Keyed,
+    Scored,
+    Sparse,
+    Vector,
+    checked_array,
+    with_usable_type,
+)
+from itemfair._files.formats.frames import from_arrow, from_frame, to_arrow
+from itemfair._files.table.column_names import candidates, is_header
+from itemfair._files.table.kinds import EMBEDDINGS, ITEMS, RUN, USERS, Kind, Reading
+from itemfair._files.table.probes import Grid, has_fractions
 from itemfair._files.table.table import Table
 
 
-def from_objects(content: Any, name: str, kind: Kind, reading: Reading) -> Table:
+def open_object(given: Any, name: str, kind: Kind, reading: Reading) -> Table | Cells:
+    if pair := scored_pair(given, 2):
+        return Scored(name, kind, reading, *pair)
+    source = native(given)
+    if isinstance(source, pd.DataFrame):
+        if _is_bare(source) and not reading.header:
+            return open_array(source.to_numpy(), name, kind, reading)
+        return from_frame(source, name, kind, reading)
+    if isinstance(source, pa.Table):
+        return from_arrow(source.column_names, source.columns, name)
+    if isinstance(source, pd.Series):
+        if not kind.is_listing:
+            return _from_series(source, name, kind, reading)
+        source = source.to_numpy()
+    if is_sparse(source):
+        return open_sparse(source, name, kind, reading)
+    if isinstance(source, np.ndarray) and (source.ndim != 1 or source.dtype.kind != "O"):
+        return open_array(source, name, kind, reading)
+    if is_collection(source) and not isinstance(source, io.IOBase | bytearray):
+        return open_collection(source, name, kind, reading)
+    if kind is ITEMS and isinstance(source, int | np.integer):
+        raise InputError(f"{name} is the number {source}. Give its size as `n_items`.")
+    raise InputError(
+        f"{name} has the type {type(given).__name__}. "
+        "Give a path, a data frame, a dict or an array."
+    )
+
+
+def open_array(array: Grid, name: str, kind: Kind, reading: Reading) -> Table | Cells:
+    array = with_usable_type(array, name)
+    if kind.is_listing and array.ndim == 1:
+        return Table(name, [*kind.required], [to_arrow(array)], shape="a list of ids")
+    if not array.size:
+        return Table(name, [], [])
+    if array.ndim == 1 and kind not in (RUN, EMBEDDINGS):
+        return Vector(name, kind, reading, array)
+    if kind.is_listing or array.ndim != 2:
+        wanted = "items x dimensions" if kind is EMBEDDINGS else "users x k"
+        wanted = "one id after another" if kind.is_listing else wanted
+        raise InputError(f"{name} has the shape {array.shape}. Give {wanted}.")
+    if kind is EMBEDDINGS:
+        rows = np.repeat(np.arange(len(array)), array.shape[1])
+        columns = [to_arrow(rows), to_arrow(array.ravel())]
+        return Table(name, list(kind.unnamed), columns, origins=rows, shape="items numbered from 0")
+    return checked_array(array, name, kind, reading, [])
+
+
+def open_sparse(matrix: Any, name: str, kind: Kind, reading: Reading) -> Sparse:
+    if not kind.has_pairs or matrix.ndim != 2:
+        raise InputError(f"{name} is a sparse matrix. Give it as a list, an array or a data frame.")
+    if matrix.dtype.kind not in "biuf":
+        raise InputError(f"{name} holds values of type {matrix.dtype}. Give real numbers.")
+    return Sparse(name, kind, reading, matrix)
+
+
+def _is_bare(frame: pd.DataFrame) -> bool:
+    """Whether a frame only wraps an array, with rows and columns numbered from 0."""
+    return all(
+        axis.name is None and isinstance(axis, pd.Index) and axis.equals(pd.RangeIndex(len(axis)))
+        for axis in frame.axes
+    )
+
+
+def open_collection(content: Any, name: str, kind: Kind, reading: Reading) -> Table | Cells:
     if kind is USERS and isinstance(content, Mapping | set | frozenset):
         raise InputError(f"{name} is a {type(content).__name__}. Give a list, in the rows' order.")
     if isinstance(content, Mapping):
@@ -39,43 +110,60 @@ def from_objects(content: Any, name: str, kind: Kind, reading: Reading) -> Table
     if all(isinstance(entry, tuple) and hasattr(entry, "_asdict") for entry in entries):
         entries = [entry._asdict() for entry in entries]
     if all(isinstance(entry, Mapping) for entry in entries):
-        return _from_records(entries, name, kind, reading)
+        return _from_records(entries, name)
     if kind.is_listing:
         return Table(name, [*kind.required], [to_arrow(entries)], "entry", shape="a list of ids")
-    return _from_sequence(entries, not isinstance(content, set | frozenset), name, kind, reading)
+    return Entries(
+        name,
+        kind,
+        reading,
+        entries,
+        is_ordered=not isinstance(content, set | frozenset),
+        has_tuples=any(isinstance(entry, tuple) and not scored_pair(entry, 1) for entry in entries),
+        grid=None if kind is EMBEDDINGS else _as_grid([_values(e, kind, reading) for e in entries]),
+    )
 
 
-def from_series(series: "pd.Series[Any]", name: str, kind: Kind, reading: Reading) -> Table:
+def _from_series(
+    series: "pd.Series[Any]", name: str, kind: Kind, reading: Reading
+) -> Table | Keyed:
     if series.index.nlevels > 1:
         return from_frame(series.to_frame(series.name or "score"), name, kind, reading)
     is_numbered = series.index.name is None and series.index.equals(pd.RangeIndex(len(series)))
     names = [str(series.index.name), str(series.name)]
     if is_header(names, kind, reading) and kind is not EMBEDDINGS:
         return from_frame(series.to_frame(), name, kind, reading)
-    table = from_mapping(series.items(), name, kind, reading)
-    table.numbered_rows = len(series) if is_numbered and kind is not EMBEDDINGS else None
-    return table
+    numbered_rows = len(series) if is_numbered and kind is not EMBEDDINGS else None
+    return Keyed(name, kind, reading, series.items(), numbered_rows)
 
 
-def _from_dict(content: Mapping[Any, Any], name: str, kind: Kind, reading: Reading) -> Table:
+def holds_scores(series: "pd.Series[Any]", kind: Kind, reading: Reading) -> bool:
+    """Whether the items are in the index, as after nlargest."""
+    by_item = candidates([str(series.index.name)], "item", kind, reading)
+    return bool(by_item) or (series.dtype.kind == "f" and has_fractions(series.to_numpy(float)))
+
+
+def _from_dict(
+    content: Mapping[Any, Any], name: str, kind: Kind, reading: Reading
+) -> Table | Cells:
     keys = set(map(str, content)) if len(content) <= 5 else set()
     if keys == {"schema", "data"}:  # pandas' orient="table"
-        return from_objects(content["data"], name, kind, reading)
+        return open_collection(content["data"], name, kind, reading)
     if {"columns", "data"} <= keys <= {"columns", "data", "index", "index_names", "column_names"}:
         return _from_split(content, name, kind, reading)
     header = [str(key) for key in content]
     if not is_header(header, kind, reading):
         if kind is ITEMS and not any(map(is_collection, content.values())):
-            return from_objects(list(content), name, kind, reading)
+            return open_collection(list(content), name, kind, reading)
         if content and all(are_fields(value, kind, reading) for value in content.values()):
             return _from_keyed_records(content, name, kind, reading)
-        return from_mapping(content.items(), name, kind, reading)
+        return Keyed(name, kind, reading, content.items())
     if not all(is_collection(column) for column in content.values()):
-        return _from_records([content], name, kind, reading)
+        return _from_records([content], name)
     columns = [_column(native(column), content) for column in content.values()]
     if len({len(column) for column in columns}) > 1:
         raise InputError(f"{name} has columns of different lengths. Give one value a row.")
-    return from_arrow(header, [to_arrow(column) for column in columns], name, kind, reading)
+    return from_arrow(header, [to_arrow(column) for column in columns], name)
 
 
 def _column(column: Any, table: Mapping[Any, Any]) -> Any:
@@ -104,10 +192,10 @@ def _from_keyed_records(
 ) -> Table:
     """Each key is a user, unless the records name their own, as in pandas' orient="index"."""
     if is_header(list(next(iter(content.values()))), kind, reading):
-        return _from_records(list(content.values()), name, kind, reading)
+        return _from_records(list(content.values()), name)
     user = reading.columns.get("user", "user")
     records = [{user: key, **fields} for key, fields in content.items()]
-    return _from_records(records, name, kind, reading)
+    return _from_records(records, name)
 
 
 def _from_split(content: Mapping[Any, Any], name: str, kind: Kind, reading: Reading) -> Table:
@@ -123,55 +211,16 @@ def _from_split(content: Mapping[Any, Any], name: str, kind: Kind, reading: Read
         header, columns = ["", *header], [index, *columns]
     if not rows:
         return Table(name, [], [])
-    return from_arrow(header, [to_arrow(list(c)) for c in columns], name, kind, reading)
+    return from_arrow(header, [to_arrow(list(c)) for c in columns], name)
 
 
-def _from_records(
-    records: Sequence[Mapping[Any, Any]], name: str, kind: Kind, reading: Reading
-) -> Table:
+def _from_records(records: Sequence[Mapping[Any, Any]], name: str) -> Table:
     keys = list(dict.fromkeys(key for record in records for key in record))
     if len(keys) > 1000:  # each would become a column
         raise InputError(f"{name} is a list of objects. Give one object from each user to a list.")
     columns = [to_arrow([record.get(key) for record in records]) for key in keys]
-    table = from_arrow([str(key) for key in keys], columns, name, kind, reading)
+    table = from_arrow([str(key) for key in keys], columns, name)
     table.unit = "record"
-    return table
-
-
-def _from_sequence(
-    entries: list[Any], ordered: bool, name: str, kind: Kind, reading: Reading
-) -> Table:
-    """Lists, rows or single targets. All but rows belong to users by their position."""
-    has_tuples = any(isinstance(e, tuple) and not scored_pair(e, 1) for e in entries)
-    grid = None if kind is EMBEDDINGS else _as_grid([_values(e, kind, reading) for e in entries])
-    if has_tuples and not reading.layout(kind):
-        if grid is None or not 2 <= grid.shape[1] <= WIDEST_ROW:
-            raise ask(name, "holds tuples, which could be rows or lists", kind, "rows", "lists")
-        # A rating that is a float beside ids that are not, as in Surprise's test sets.
-        rated = grid.shape[1] > 2 and all(
-            isinstance(entry[2], float) and not isinstance(entry[1], float) for entry in entries
-        )
-        if not (rated or reading.header):
-            raise ask(name, "holds tuples, which could be rows or lists", kind, "rows", "lists")
-        reading = reading.with_layout(kind, "rows")
-    layout = reading.layout(kind)
-    if layout == "adjacency" and all(isinstance(e, list | tuple) and e for e in entries):
-        return from_mapping(((e[0], list(e[1:])) for e in entries), name, kind, reading)
-    if not (ordered or layout in ("rows", "cells")) or (kind is RUN and not ordered):
-        raise InputError(f"{name} is a set, which has no order. Give a list or a dict.")
-    if grid is not None:
-        return from_array(grid, name, kind, reading)
-    widths = {len(entry) if isinstance(entry, list | tuple) else 0 for entry in entries}
-    if layout in ("rows", "cells") and len(widths) == 1 and 2 <= max(widths) <= WIDEST_ROW:
-        header = list(reading.header or kind.unnamed)[: max(widths)]
-        columns = [to_arrow(list(column)) for column in zip(*entries, strict=True)]
-        return from_arrow(header, columns[: len(header)], name, kind, reading)
-    if layout in ("rows", "matrix", "adjacency"):
-        raise InputError(f"{name} is not {LAYOUTS[layout]}: its entries differ in length or kind.")
-    table = from_mapping(enumerate(entries), name, kind, reading)
-    if kind is not EMBEDDINGS:
-        table.numbered_rows = len(entries)
-        table.shape = LAYOUTS["lists"] if table.from_lists else "one item for each user"
     return table
 
 

@@ -6,15 +6,24 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from itemfair._errors import InputError
 from itemfair._files.formats.content import STANDARD_INPUT
-from itemfair._files.formats.foreign import is_collection, is_sparse, is_table, is_tensor
-from itemfair._files.layouts.arrays import refuse_doubtful_pair, scored_pair
-from itemfair._files.layouts.nested import are_fields
+from itemfair._files.formats.foreign import (
+    is_collection,
+    is_sparse,
+    is_table,
+    is_tensor,
+    native,
+    never_rise,
+    scored_pair,
+)
+from itemfair._files.formats.objects import are_fields
 from itemfair._files.read import is_path
-from itemfair._files.table.columns import RUN, Reading, is_header
+from itemfair._files.table.column_names import is_header
+from itemfair._files.table.kinds import RUN, Reading
 
 
 class Several(tuple[Any, ...]):
@@ -61,7 +70,7 @@ def named_runs(run: Any, reading: Reading) -> dict[str, Any]:
         return {str(name): source for name, source in run.items()}
     several = isinstance(run, Several)
     if not several and isinstance(run, list | tuple) and run and not scored_pair(run, 2):
-        refuse_doubtful_pair(run, "The pair of arrays")
+        _refuse_doubtful_pair(run, "The pair of arrays")
         several = all(_is_whole_run(value, reading) for value in run)
     sources = list(run) if several else [run]
     _refuse_single_rows(sources)
@@ -78,6 +87,20 @@ def named_runs(run: Any, reading: Reading) -> dict[str, Any]:
     for place, (name, source) in enumerate(zip(names, sources, strict=True), 1):
         runs[f"{name} ({place})" if name in runs else name] = source
     return runs
+
+
+def _refuse_doubtful_pair(value: Any, name: str) -> None:
+    """Ids with counts as their scores look like two runs."""
+    if not isinstance(value, tuple) or len(value) != 2:
+        return
+    parts = [native(part) for part in value if isinstance(part, np.ndarray) or is_tensor(part)]
+    grids = [p for p in parts if isinstance(p, np.ndarray) and p.ndim == 2 and p.dtype.kind in "iu"]
+    is_pair = len(grids) == 2 and grids[0].shape == grids[1].shape and grids[0].shape[1] > 1
+    if is_pair and grids[0].size >= 8 and never_rise(grids[0]) != never_rise(grids[1]):
+        raise InputError(
+            f"{name} could be two runs, or ids with their scores. Give two runs as a list or a "
+            "dict, and scores as floating-point numbers."
+        )
 
 
 def _refuse_single_rows(sources: list[Any]) -> None:

@@ -1,43 +1,25 @@
-"""Finding the header of rows of text, or the roles of their columns where there is none."""
+"""The roles of columns without a header: TREC's, Elliot's, or a list of ids."""
 
 import re
-from collections.abc import Sequence
 
 from itemfair._errors import InputError, option
-from itemfair._files.layouts.shapes import choices
-from itemfair._files.table.columns import (
-    EMBEDDINGS,
-    ITEMS,
-    RUN,
-    USERS,
-    Kind,
-    Reading,
-    candidates,
-    is_header,
-    is_wide_header,
-    listed,
-)
+from itemfair._files.formats.forms import Rows, without_empty_end
+from itemfair._files.table.column_names import candidates, listed
+from itemfair._files.table.kinds import EMBEDDINGS, ITEMS, RUN, USERS, Kind, Reading
 
-Rows = Sequence[Sequence[str]]
-HEAD_ROWS = 200
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?|-inf(inity)?", re.I)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
 _GRADE = re.compile(r"-?\d([.,]\d+)?|10([.,]0+)?")
 _QRELS = ["user", "", "item", "relevance"]
 
 
-def find_header(rows: Rows, kind: Kind, reading: Reading) -> int | None:
-    for test in (is_header, is_wide_header):
-        for at, row in enumerate(rows):
-            # Below the first line, a blank cell and some numbers are more likely data.
-            if test(row, kind, reading) and (test is is_header or not at or row[0].strip()):
-                return at
-    return None
+def unnamed_shape(header: list[str]) -> str:
+    return f"no header, taken as {', '.join(title or 'unused' for title in header)}"
 
 
 def unnamed_columns(rows: Rows, name: str, kind: Kind, reading: Reading) -> list[str]:
-    """Column names for rows without a header: TREC's and Elliot's layouts, or a list of ids."""
-    rows = [without_padding(row) for row in rows]
+    """Names for the columns of rows, unless the first row may be a header with unusual names."""
+    rows = [without_empty_end(row) for row in rows]
     first = rows[0]
     if not trec_columns(rows, kind) and _may_be_names(rows, kind, reading):
         absent = [role for role in kind.required if not candidates(first, role, kind, reading)]
@@ -58,8 +40,11 @@ def _remedy(kind: Kind, width: int) -> str:
     )
     if kind is EMBEDDINGS or width == 2:
         return remedy
-    layouts = ("adjacency",) if kind is ITEMS else ("adjacency", "lists", "matrix")
-    return f"{remedy} But if a line holds all of a user's items, set {choices(kind, *layouts)}"
+    others = "" if kind is ITEMS else ", lists if it lacks the user, or matrix if it has every item"
+    return (
+        f"{remedy} But if a line holds all of a user's items, set "
+        f"{option(kind.layout_option)} to adjacency{others}."
+    )
 
 
 def _example_header(kind: Kind, width: int) -> str:
@@ -86,7 +71,7 @@ def row_columns(rows: Rows, name: str, kind: Kind) -> list[str]:
         raise InputError(
             f"{name} has no header, and its third column could be ranks or scores. Say which with "
             f"{option(kind.header_option)}: user,item,rank or user,item,score. But if all three "
-            f"are items, set {choices(kind, 'lists')}"
+            f"are items, set {option(kind.layout_option)} to lists."
         )
     if width == 4 and _may_be_qrels(rows):
         raise InputError(
@@ -145,13 +130,6 @@ def _may_be_qrels(rows: Rows) -> bool:
     return graded or (2 * _pairs(rows, 1) <= _pairs(rows, 2) and len(rows[0][3]) < 8)
 
 
-def without_padding(row: Sequence[str]) -> list[str]:
-    cells = [cell.strip() for cell in row]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
 def are_names(rows: Rows, kind: Kind, reading: Reading) -> bool:
     """Whether the first row has a usual name, or is words above rows of codes."""
     first, roles = rows[0], {"user", *kind.required, *kind.optional}
@@ -165,7 +143,7 @@ def _may_be_names(rows: Rows, kind: Kind, reading: Reading) -> bool:
     first, rest = rows[0], rows[1:]
     if any(candidates(first, role, kind, reading) for role in kind.required + kind.optional):
         return True
-    if any(reading.is_known_id(cell) for cell in first):
+    if any(reading.known.is_item(cell) for cell in first):
         return False
     if len(first) > 2:
         return not (_NUMBER.fullmatch(first[2]) or (kind is not RUN and _DATE.match(first[2])))

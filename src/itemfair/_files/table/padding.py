@@ -8,8 +8,9 @@ import pyarrow.compute as pc
 
 from itemfair._arrays import Bools, Floats
 from itemfair._errors import InputError, counted, option
-from itemfair._files.layouts.shapes import as_numbers
-from itemfair._files.table.columns import DATASET, RUN, Kind, Reading, listed
+from itemfair._files.table.column_names import listed
+from itemfair._files.table.kinds import DATASET, RUN, Kind, Reading
+from itemfair._files.table.probes import as_numbers
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import TEXT_TYPES, Ids
 
@@ -83,7 +84,7 @@ def masked_rows(table: Table) -> Bools | None:
     return _bools(marks) if pc.any(marks).as_py() else None
 
 
-def refuse_gaps(table: Table, user: Ids, padding: Bools, kind: Kind) -> None:
+def refuse_early_padding(table: Table, user: Ids, padding: Bools, kind: Kind) -> None:
     """Padding above an item leaves open whether that item keeps its rank or moves up."""
     if kind is not RUN or "round" in table.roles:
         return

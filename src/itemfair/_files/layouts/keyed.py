@@ -1,6 +1,6 @@
 """Each user to a list: of items, of (item, score) pairs or of records."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,27 +8,22 @@ import pandas as pd
 import pyarrow as pa
 
 from itemfair._errors import InputError
-from itemfair._files.formats.columnar import empty_lists_note, to_arrow
-from itemfair._files.formats.foreign import is_collection, is_sparse, is_table, native
-from itemfair._files.layouts.arrays import scored_pair
-from itemfair._files.layouts.shapes import has_fractions
-from itemfair._files.table.columns import (
-    EMBEDDINGS,
-    RUN,
-    Kind,
-    Reading,
-    candidates,
+from itemfair._files.formats.foreign import (
+    SINGLE,
+    is_collection,
+    is_sparse,
+    is_table,
+    native,
+    scored_pair,
 )
+from itemfair._files.formats.forms import Keyed
+from itemfair._files.formats.frames import to_arrow
+from itemfair._files.formats.objects import holds_scores
+from itemfair._files.table.account import empty_lists_note
+from itemfair._files.table.column_names import candidates
+from itemfair._files.table.kinds import EMBEDDINGS, RUN, Kind, Reading
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import as_text, valid_text
-
-SINGLE = (str, int, float, type(None))
-
-
-def holds_scores(series: "pd.Series[Any]", kind: Kind, reading: Reading) -> bool:
-    """Whether the items are in the index, as after nlargest."""
-    by_item = candidates([str(series.index.name)], "item", kind, reading)
-    return bool(by_item) or (series.dtype.kind == "f" and has_fractions(series.to_numpy(float)))
 
 
 def _parts(key: Any, value: Any, name: str, kind: Kind, reading: Reading) -> list[Any]:
@@ -48,11 +43,8 @@ def _parts(key: Any, value: Any, name: str, kind: Kind, reading: Reading) -> lis
     if isinstance(value, np.ndarray):
         return list(value.tolist() if value.dtype.kind in "iub" else value)
     is_container = is_table(value) or is_sparse(value)
-    if (
-        is_container
-        or not is_collection(value)
-        or (kind is RUN and isinstance(value, set | frozenset))
-    ):
+    lacks_order = kind is RUN and isinstance(value, set | frozenset)
+    if is_container or lacks_order or not is_collection(value):
         if not is_container and kind not in (RUN, EMBEDDINGS):
             return [] if as_text(value) is None else [value]
         raise InputError(
@@ -70,15 +62,13 @@ def _scored_lists(ids: Any, scores: Any) -> tuple[Any, Any] | None:
     return (ids, scores) if are_ids and all(isinstance(x, float) for x in scores) else None
 
 
-def from_mapping(
-    pairs: Iterable[tuple[Any, Any]], name: str, kind: Kind, reading: Reading
-) -> Table:
-    """Each key to a list of items, of (item, score) pairs, or to item scores."""
+def read_keyed(cells: Keyed) -> Table:
+    name, kind, reading = cells.name, cells.kind, cells.reading
     keys: list[str | None] = []
     lengths: list[int] = []
     entries: list[Any] = []
     are_lists = True
-    for key, value in pairs:
+    for key, value in cells.pairs:
         if isinstance(key, tuple) and len(key) != 1:
             raise InputError(f"{name} has the key {key!r}. Give a single id, or a data frame.")
         parts = _parts(key, value, name, kind, reading)
@@ -96,7 +86,7 @@ def from_mapping(
     places = np.arange(1, len(owner) + 1) - np.repeat(np.cumsum(lengths) - lengths, lengths)
     owners = pa.chunked_array([pa.array(keys, pa.large_string()).take(owner)])
     table = Table(name, header, [owners, *map(to_arrow, columns)], "entry", places)
-    table.from_lists = are_lists
+    table.from_lists, table.numbered_rows = are_lists, cells.numbered_rows
     if header[1:] in (["item"], ["item", "score"], ["value"]):
         what = (
             "items and their scores" if header[2:] else "vector" if "value" in header else "items"

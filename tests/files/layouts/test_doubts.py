@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import torch
-from inputs.shapes import saved
+from files.shapes import saved
 from scipy import sparse
 from support import close, need, quietly, scores
 

@@ -1,0 +1,1 @@
+"""Text that is cut into cells by a separator."""
