@@ -1,3 +1,6 @@
+# The analyses that are one job, whose rule has their name.
+OWN_RULE = ["correlation", "insertion", "reproduction", "claims", "seeds"]
+
 # Where an analysis's rows come from, unless it is a job for each dataset.
 PARTS = {
     "setup": [per_dataset("split"), parts("train/{}.json"), parts("train/{}.json", further=True)],
@@ -12,6 +15,10 @@ use rule job as limits_on with:
         split=SPLIT,
     output:
         part=f"{DATASET}/parts/limits.json",
+    log:
+        log_file("{dataset}/limits_on"),
+    benchmark:
+        benchmark_file("{dataset}/limits_on")
     group:
         "experiments"
     params:
@@ -25,6 +32,10 @@ use rule job as score with:
         run=f"{DATASET}/runs/{{model}}.parquet",
     output:
         part=f"{DATASET}/parts/scores/{{model}}.json",
+    log:
+        log_file("{dataset}/score/{model}"),
+    benchmark:
+        benchmark_file("{dataset}/score/{model}")
     group:
         "scoring"
     params:
@@ -37,6 +48,11 @@ use rule job as correlation with:
         results=table("scores"),
     output:
         **tables(analyses.correlation.TABLES),
+    log:
+        log_file("correlation"),
+    benchmark:
+        benchmark_file("correlation")
+    localrule: True
     params:
         job=call(analyses.correlation.compute),
 
@@ -47,6 +63,10 @@ use rule job as extremes_on with:
         split=SPLIT,
     output:
         part=f"{DATASET}/parts/extremes.json",
+    log:
+        log_file("{dataset}/extremes_on"),
+    benchmark:
+        benchmark_file("{dataset}/extremes_on")
     group:
         "experiments"
     params:
@@ -60,6 +80,10 @@ use rule job as windows_on with:
         run=lambda w: [x for x in runs(w) if Path(x).stem == analyses.windows.MODEL],
     output:
         part=f"{DATASET}/parts/windows.json",
+    log:
+        log_file("{dataset}/windows_on"),
+    benchmark:
+        benchmark_file("{dataset}/windows_on")
     group:
         "scoring"
     params:
@@ -70,7 +94,12 @@ use rule job as windows_on with:
 use rule job as insertion with:
     output:
         **tables(analyses.insertion.TABLES),
+    log:
+        log_file("insertion"),
+    benchmark:
+        benchmark_file("insertion")
     priority: EARLY
+    localrule: True
     params:
         job=call(analyses.insertion.compute),
 
@@ -82,6 +111,11 @@ use rule job as reproduction with:
         published=os.path.relpath(study.root / "data/published/scores.csv"),
     output:
         **tables(analyses.reproduction.TABLES),
+    log:
+        log_file("reproduction"),
+    benchmark:
+        benchmark_file("reproduction")
+    localrule: True
     params:
         job=call(analyses.reproduction.compute),
 
@@ -95,6 +129,11 @@ use rule job as claims with:
         results=[table("datasets"), table("scores"), *tables_of(*CLAIMANTS)],
     output:
         **tables(analyses.claims.TABLES),
+    log:
+        log_file("claims"),
+    benchmark:
+        benchmark_file("claims")
+    localrule: True
     params:
         job=call(analyses.claims.compute, uses=[getattr(analyses, x).__name__ for x in CLAIMANTS]),
 
@@ -106,6 +145,10 @@ use rule job as significance_on with:
         runs=runs,
     output:
         part=f"{DATASET}/parts/significance.json",
+    log:
+        log_file("{dataset}/significance_on"),
+    benchmark:
+        benchmark_file("{dataset}/significance_on")
     priority: EARLY
     resources:
         mem_mb=needs.memory,
@@ -121,6 +164,10 @@ use rule score as score_seed with:
         run=rules.retrain.output.run,
     output:
         part=f"{DATASET}/seeds/{{seed}}/parts/scores/{{model}}.json",
+    log:
+        log_file("{dataset}/seeds/{seed}/score_seed/{model}"),
+    benchmark:
+        benchmark_file("{dataset}/seeds/{seed}/score_seed/{model}")
 
 
 # How the scores and the rankings move between seeds.
@@ -130,6 +177,11 @@ use rule job as seeds with:
         parts=parts("scores/{}.json", further=True),
     output:
         **tables(analyses.seeds.TABLES),
+    log:
+        log_file("seeds"),
+    benchmark:
+        benchmark_file("seeds")
+    localrule: True
     params:
         job=call(analyses.seeds.compute),
 
@@ -142,6 +194,10 @@ use rule job as ties_on with:
         shuffled=lambda w: study.files(w.dataset, "random_ties/{}.parquet"),
     output:
         part=f"{DATASET}/parts/ties.json",
+    log:
+        log_file("{dataset}/ties_on"),
+    benchmark:
+        benchmark_file("{dataset}/ties_on")
     params:
         job=call(analyses.ties.compute),
 
@@ -153,6 +209,10 @@ use rule job as ranges_on with:
         runs=runs,
     output:
         part=f"{DATASET}/parts/ranges.json",
+    log:
+        log_file("{dataset}/ranges_on"),
+    benchmark:
+        benchmark_file("{dataset}/ranges_on")
     params:
         job=call(analyses.ranges.compute),
 
@@ -164,6 +224,10 @@ use rule job as exposure_on with:
         runs=runs,
     output:
         part=f"{DATASET}/parts/exposure.json",
+    log:
+        log_file("{dataset}/exposure_on"),
+    benchmark:
+        benchmark_file("{dataset}/exposure_on")
     params:
         job=call(analyses.exposure.compute),
 
@@ -175,6 +239,10 @@ use rule job as trace_on with:
         epochs=lambda w: list(study.traced(w.dataset)),
     output:
         part=f"{DATASET}/parts/trace.json",
+    log:
+        log_file("{dataset}/trace_on"),
+    benchmark:
+        benchmark_file("{dataset}/trace_on")
     params:
         job=call(
             analyses.trace.compute,

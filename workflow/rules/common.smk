@@ -2,40 +2,49 @@ import json
 import os
 import re
 import sys
+from contextlib import suppress
 from dataclasses import asdict
+from pathlib import Path
 from types import SimpleNamespace
 
 from snakemake.utils import min_version
 
-min_version("9.27")
+min_version("9.22")
 
-# In a checkout, the package beside this Snakefile is the one that is digested and run.
-sys.path.insert(0, str(Path(workflow.basedir, "src")))
+# A workflow that is imported from an address has no such file, and uses the installed package.
+with suppress(ImportError):
+    import itemfair_checkout
 
 from itemfair import InputError
 from itemfair._analyses import registry
 from itemfair._workflow.jobs import data, external, fitting, provenance, showing, summary
 from itemfair._workflow.jobs.job import describe
 from itemfair._workflow.plan.resources import EARLY, FIRST, Needs
+from itemfair._workflow.plan.root import ROOT
 from itemfair._workflow.plan.study import Study
-from itemfair._workflow.records import digests, missing
+from itemfair._workflow.records import digests
 from itemfair._workflow.session.session import Session
 
 try:
-    study = Study(config, Path(workflow.basedir), missing.inherited())
+    study = Study(config, ROOT)
 except InputError as error:
     sys.exit(f"Error in the config: {error}")
 session = Session(study, workflow)
-needs = Needs(study, session.engine.local_cores, session.uses_gpus())
+needs = Needs(study, session.local_cores)
 analyses = SimpleNamespace(**{name: registry.module(name, "compute") for name in registry.ANALYSES})
 
 RESULTS, REPORTS = study.results, study.reports
 DATASET = f"{RESULTS}/{{dataset}}"
 SPLIT = [f"{DATASET}/split/{x}.parquet" for x in ("train", "valid", "test", "users", "items")]
 ENVIRONMENT = "../../envs/environment.yaml"
-ARGUMENTS = "{params.job:q} {params.files:q} {params.name} {log:q} {threads}"
+ARGUMENTS = "{params.job:q} {params.files:q} {log:q} {threads}"
 COMMAND = f'python -P "$ITEMFAIR_RUNNER" {ARGUMENTS}'
-GAPS = [asdict(gap) for gap in study.gaps]
+MISSING = [asdict(each) for each in study.missing]
+UNDRAWN = showing.figure_names(study.outline) - showing.figure_names(study.last_outline())
+
+
+# The study has read these defaults itself. This puts them in `config`, which --report shows.
+configfile: ROOT / "config/config.yaml"
 
 
 wildcard_constraints:
@@ -57,12 +66,22 @@ def call(function, settings=None, uses=()):
     return param
 
 
-def named_files(wildcards, input, output):
+def named_files(wildcards, input, output, resources):
     files = {name: x for given in (input, output) for name, x in given.items()}
     kinds = {"dataset": str, "model": study.names.get, "seed": int}
     labels = {key: kinds[key](value) for key, value in wildcards.items() if key in kinds}
     lists = {name: [x] if isinstance(x, str) else list(x) for name, x in files.items()}
-    return json.dumps({"files": lists, "labels": labels, "outputs": list(output)})
+    described = {"files": lists, "labels": labels, "outputs": list(output)}
+    return json.dumps(described | {"hide_gpus": session.hides_gpus(resources)})
+
+
+def log_file(job):
+    """`job` is [dataset/][seeds/seed/]rule[/model[/point]], with wildcards for all but the rule."""
+    return f"{RESULTS}/logs/{job}.log"
+
+
+def benchmark_file(job):
+    return f"{RESULTS}/benchmarks/{job}.tsv"
 
 
 def gathering(columns):
@@ -89,6 +108,8 @@ def reported(path, caption, category, **labels):
 def figure_output(analysis, figure):
     caption = Path(getattr(analyses, analysis).__file__).with_name(f"{figure.kind}.rst")
     path = f"{REPORTS}/figures/{figure.name}.pdf"
+    if figure.name in UNDRAWN:  # what it shows is missing, so --report must not ask for it
+        return path
     return reported(path, caption, analysis.capitalize(), figure=figure.heading)
 
 

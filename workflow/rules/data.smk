@@ -2,6 +2,10 @@
 use rule job as obtain with:
     output:
         record=f"{DATASET}/source.json",
+    log:
+        log_file("{dataset}/obtain"),
+    benchmark:
+        benchmark_file("{dataset}/obtain")
     priority: FIRST
     localrule: True
     params:
@@ -15,6 +19,10 @@ use rule job as split with:
     output:
         split=SPLIT,
         part=f"{DATASET}/parts/split.json",
+    log:
+        log_file("{dataset}/split"),
+    benchmark:
+        benchmark_file("{dataset}/split")
     priority: FIRST
     resources:
         mem_mb=needs.raw_memory,

@@ -14,6 +14,10 @@ use rule job as joint_on with:
         runs=runs,
     output:
         part=f"{DATASET}/parts/joint.json",
+    log:
+        log_file("{dataset}/joint_on"),
+    benchmark:
+        benchmark_file("{dataset}/joint_on")
     params:
         job=call(analyses.joint.compute),
 
@@ -24,6 +28,10 @@ use rule job as frontier_on with:
         split=SPLIT,
     output:
         part=f"{DATASET}/parts/frontier.json",
+    log:
+        log_file("{dataset}/frontier_on"),
+    benchmark:
+        benchmark_file("{dataset}/frontier_on")
     resources:
         mem_mb=needs.memory,
         runtime=needs.flow_runtime(lambda w: analyses.frontier.curve.POINTS),
@@ -39,6 +47,10 @@ use rule job as dpfr_on with:
         parts=rules.frontier_on.output if TRACED else [],
     output:
         part=f"{DATASET}/parts/dpfr.json",
+    log:
+        log_file("{dataset}/dpfr_on"),
+    benchmark:
+        benchmark_file("{dataset}/dpfr_on")
     resources:
         mem_mb=needs.memory,
         runtime=needs.flow_runtime(lambda w: len(runs(w)) * 2 * len(study.config["rerank"])),

@@ -1,5 +1,7 @@
 rule job:
     """What all rules share. Each says what it reads and writes, and which function it calls."""
+    log:
+        log_file("job"),
     conda:
         ENVIRONMENT
     threads: 1

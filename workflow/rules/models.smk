@@ -8,12 +8,20 @@ use rule trial as train with:
         ties=f"{DATASET}/random_ties/{{model}}.parquet",
         part=f"{DATASET}/parts/train/{{model}}.json",
         epochs=f"{DATASET}/parts/epochs/{{model}}.npz",
+    log:
+        log_file("{dataset}/train/{model}"),
+    benchmark:
+        benchmark_file("{dataset}/train/{model}")
     params:
         job=call(fitting.fit, lambda w: study.fit(**w)),
 
 
 # Pop, ItemKNN and SLIM: no epochs, no seed and no GPU.
 use rule train as solve with:
+    log:
+        log_file("{dataset}/solve/{model}"),
+    benchmark:
+        benchmark_file("{dataset}/solve/{model}")
     wildcard_constraints:
         model=one_of(study.solved),
 
@@ -25,6 +33,10 @@ use rule train as retrain with:
         ties=f"{DATASET}/seeds/{{seed}}/random_ties/{{model}}.parquet",
         part=f"{DATASET}/seeds/{{seed}}/parts/train/{{model}}.json",
         epochs=f"{DATASET}/seeds/{{seed}}/parts/epochs/{{model}}.npz",
+    log:
+        log_file("{dataset}/seeds/{seed}/retrain/{model}"),
+    benchmark:
+        benchmark_file("{dataset}/seeds/{seed}/retrain/{model}")
 
 
 # Check a user's own run against the split, and store it like the others.
@@ -35,6 +47,10 @@ use rule job as external_run with:
         run=f"{DATASET}/runs/{{model}}.parquet",
         ties=f"{DATASET}/random_ties/{{model}}.parquet",
         part=f"{DATASET}/parts/train/{{model}}.json",
+    log:
+        log_file("{dataset}/external_run/{model}"),
+    benchmark:
+        benchmark_file("{dataset}/external_run/{model}")
     wildcard_constraints:
         model=one_of(study.external),
     params:

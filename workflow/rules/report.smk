@@ -1,5 +1,5 @@
 # An analysis that works in parts gets a rule of its own name, which gathers them into its tables.
-GATHERED = {x: PARTS.get(x, per_dataset(x)) for x in registry.ANALYSES if not workflow.is_rule(x)}
+GATHERED = {x: PARTS.get(x, per_dataset(x)) for x in registry.ANALYSES if x not in OWN_RULE}
 for analysis in GATHERED:
 
     rule:
@@ -9,6 +9,11 @@ for analysis in GATHERED:
             parts=GATHERED[analysis],
         output:
             **tables(getattr(analyses, analysis).TABLES),
+        log:
+            log_file(analysis),
+        benchmark:
+            benchmark_file(analysis)
+        localrule: True
         conda:
             ENVIRONMENT
         params:
@@ -24,8 +29,13 @@ use rule job as notes with:
         parts=list(GATHERED.values()),
     output:
         **tables(summary.NOTES),
+    log:
+        log_file("notes"),
+    benchmark:
+        benchmark_file("notes")
+    localrule: True
     params:
-        job=call(summary.notes, lambda w: summary.Notes(study.models, GAPS)),
+        job=call(summary.notes, lambda w: summary.Notes(study.models, MISSING)),
 
 
 rule summarise:
@@ -41,10 +51,15 @@ use rule job as provenance with:
         sources=expand(rules.obtain.output, dataset=study.models),
     output:
         out=f"{RESULTS}/provenance.json",
+    log:
+        log_file("provenance"),
+    benchmark:
+        benchmark_file("provenance")
+    localrule: True
     params:
         job=call(
             provenance.record,
-            lambda w: provenance.Inputs(study.outline.config, study.own_files(), GAPS),
+            lambda w: provenance.Inputs(study.outline.config, study.own_files(), MISSING),
         ),
 
 
@@ -62,7 +77,12 @@ for analysis in filter(FIGURES.get, FIGURES):
             results=[*tables_of(analysis), *map(table, showing.also_read(analysis))],
         output:
             figures=FIGURES[analysis],
+        log:
+            log_file(f"draw_{analysis}"),
+        benchmark:
+            benchmark_file(f"draw_{analysis}")
         priority: EARLY
+        localrule: True
         conda:
             ENVIRONMENT
         params:
@@ -90,6 +110,11 @@ use rule job as document with:
     output:
         tex=f"{REPORTS}/report.tex",
         tables=[f"{REPORTS}/tables/{name}.tex" for name in showing.latex_tables(study.outline)],
+    log:
+        log_file("document"),
+    benchmark:
+        benchmark_file("document")
+    localrule: True
     params:
         job=call(
             showing.document,
@@ -105,17 +130,10 @@ use rule job as pdf with:
         included=[rules.document.output.tables, rules.figures.input],
     output:
         pdf=reported(f"{REPORTS}/report.pdf", "../report/pdf.rst", "Report", document="PDF"),
+    log:
+        log_file("pdf"),
+    benchmark:
+        benchmark_file("pdf")
+    localrule: True
     params:
         job=call(showing.typeset),
-
-
-# Each job's log and benchmark are named after its rule. Work on the whole study stays local.
-for each in (each for each in workflow.rules if each.shellcmd):
-    steps = ["{dataset}", "seeds/{seed}", each.name, "{model}", "{point}"]
-    path = Path(*(x for x in steps if set(re.findall("{(.+)}", x)) <= each.wildcard_names))
-    each.log_modifier = each.benchmark_modifier = workflow.modifier.path_modifier
-    each.set_log(f"{RESULTS}/logs/{path}.log")
-    each.benchmark = f"{RESULTS}/benchmarks/{path}.tsv"
-    each.set_params(name=each.name)
-    if not each.wildcard_names:
-        workflow.localrules(each.name)

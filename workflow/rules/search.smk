@@ -7,6 +7,10 @@ use rule job as trial with:
         split=SPLIT,
     output:
         record=f"{DATASET}/search/{{model}}/{{point}}.json",
+    log:
+        log_file("{dataset}/trial/{model}/{point}"),
+    benchmark:
+        benchmark_file("{dataset}/trial/{model}/{point}")
     wildcard_constraints:
         model=one_of(study.trained),
     priority: needs.model_priority
@@ -15,6 +19,7 @@ use rule job as trial with:
         mem_mb=needs.model_memory,
         runtime=needs.model_runtime,
         gpu=needs.gpus,
+        local_gpu=needs.local_gpus,
     params:
         job=call(fitting.trial, lambda w: study.recipe(**w)),
 
@@ -27,6 +32,10 @@ use rule job as choose with:
         ),
     output:
         choice=CHOICE,
+    log:
+        log_file("{dataset}/choose/{model}"),
+    benchmark:
+        benchmark_file("{dataset}/choose/{model}")
     wildcard_constraints:
         model=one_of(study.trained),
     priority: FIRST
@@ -39,6 +48,10 @@ use rule job as choose with:
 use rule trial as shared_search with:
     output:
         choice=CHOICE,
+    log:
+        log_file("{dataset}/shared_search/{model}"),
+    benchmark:
+        benchmark_file("{dataset}/shared_search/{model}")
     wildcard_constraints:
         model=one_of(study.solved),
     params:

@@ -2,7 +2,8 @@
 # Each rule derives its own threads, memory and runtime. docs/cluster.md says what to adapt.
 executor: slurm
 jobs: 100
-local-cores: 2
+cores: 16  # the most for one job. Without it, a dry run would show one thread for each
+local-cores: 2  # it also tells a dry run that the jobs are meant for a cluster
 retries: 2  # each with twice the memory and time of the try before
 keep-going: true
 latency-wait: 60

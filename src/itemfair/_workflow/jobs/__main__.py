@@ -1,4 +1,4 @@
-"""Runs one job: python -P __main__.py JOB FILES RULE LOG THREADS."""
+"""Runs one job: python -P __main__.py JOB FILES LOG THREADS."""
 
 import gc
 import json
@@ -20,7 +20,7 @@ def _load_own_package() -> Any:
     return package
 
 
-def main(job: str, files: str, rule: str, log_file: str, threads: str) -> int:
+def main(job: str, files: str, log_file: str, threads: str) -> int:
     # Set before any numeric library is imported, which is when each reads its limit.
     os.environ.update({f"{library}_NUM_THREADS": threads for library in _THREAD_LIMITS})
     gc.set_threshold(50_000)  # or a third of the time that imports take would go to collecting
@@ -29,9 +29,13 @@ def main(job: str, files: str, rule: str, log_file: str, threads: str) -> int:
     logging.captureWarnings(True)
     log, package, given = logging.getLogger("itemfair"), _load_own_package(), json.loads(files)
     log.setLevel(logging.INFO)
+    if given["hide_gpus"]:
+        os.environ["CUDA_VISIBLE_DEVICES"] = ""
     try:
+        from itemfair._workflow.jobs.logs import JobLog
         from itemfair._workflow.jobs.runner import run
 
+        rule = JobLog.at(log_file).rule
         run(json.loads(job), given["files"], given["labels"], [rule, *given["outputs"]])
     except package.InputError as error:
         log.error("%s", error)

@@ -23,6 +23,11 @@ def figures_of(analysis: str, study: Outline) -> list[Figure]:
     return list(offered(registry.module(analysis, "show"), "figures", study))
 
 
+def figure_names(study: Outline) -> set[str]:
+    analyses = registry.ANALYSES if study.models else []
+    return {figure.name for analysis in analyses for figure in figures_of(analysis, study)}
+
+
 def also_read(analysis: str) -> list[str]:
     """The other analyses' result tables that its figures need."""
     return list(getattr(registry.module(analysis, "show"), "ALSO_READ", []))

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from itemfair._analyses.parts import Tables, gathered
-from itemfair._workflow.records.missing import Gap
+from itemfair._workflow.records.missing import Missing
 
 NOTES = {"notes": "dataset model level note"}
 
@@ -21,7 +21,7 @@ class Gather:
 @dataclass(frozen=True)
 class Notes:
     models: dict[str, list[str]]
-    gaps: list[dict[str, Any]]
+    missing: list[dict[str, Any]]
 
 
 def tables(settings: Gather, parts: list[Path]) -> Tables:
@@ -30,8 +30,10 @@ def tables(settings: Gather, parts: list[Path]) -> Tables:
 
 def notes(settings: Notes, parts: list[Path]) -> Tables:
     """Any job may leave notes. Those on one dataset and model stand together."""
-    gaps = [Gap(**gap) for gap in settings.gaps]
-    rows = [(x.dataset, x.model, "warning", f"The results lack {x.what}. {x.cause}") for x in gaps]
+    rows = [
+        (each.dataset, each.model, "warning", f"The results lack {each.what}. {each.cause}")
+        for each in (Missing(**fields) for fields in settings.missing)
+    ]
     rows += gathered(parts, "notes", NOTES["notes"]).fillna("").to_numpy().tolist()
     table = pd.DataFrame(rows, columns=NOTES["notes"].split())
     order = [(dataset, name) for dataset, names in settings.models.items() for name in ["", *names]]

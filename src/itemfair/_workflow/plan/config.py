@@ -27,7 +27,10 @@ def _load(path: Path) -> Config:
 
 def checked(given: Mapping[str, Any], root: Path) -> Config:
     """With the catalogues, and its numbers as numbers; or an error that names what is wrong."""
-    config = _load(root / "config/datasets.yaml") | _load(root / "config/models.yaml")
+    config: Config = {}
+    # With config.yaml too, because Snakemake skips it for a module that is given a config.
+    for name in ("config", "datasets", "models"):
+        config |= _load(root / f"config/{name}.yaml")
     update_config(config, given)
     schema = _load(root / "workflow/schemas/config.schema.yaml")
     typed: Config = _typed(config, schema, schema["$defs"])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -9,31 +10,53 @@ from itemfair._datasets.places import local_bytes
 from itemfair._files.writing.atomic import read_json
 from itemfair._models.recipe import Cost, Shape
 from itemfair._models.registry import cost
+from itemfair._workflow.plan.probe import has_usable_gpu
 from itemfair._workflow.plan.study import Study
 
 FIRST = 10**12  # a priority above any model's
 EARLY = 1  # below any model's, for the longer of the other jobs
 _SAFETY = 3  # on runtime, for slower machines
+_SPEED_UP = 0.75  # n threads are about n to this power times as fast as one
 # An epoch's seconds from which the threads double. A shorter job would leave a second core idle
 # for much of its time, while it imports and compiles.
 _THREAD_STEPS = (2, 2.5, 10)
-_TORCH_MB, _BASE_MB = 900, 500
+_BASE_MB, _TORCH_MB = 500, 900  # of a job without torch, and with it
+_SNAKEMAKE_MB = 300  # the two Snakemake processes that a Slurm job holds
+_CUDA_MB = 3000  # an allowance for CUDA's libraries and context, in the host's memory
 _BYTES_A_ROW = 12
 _UNKNOWN_ROWS = 100_000
 
 
 def _doubled(amount: float, attempt: int) -> int:
-    return math.ceil(amount) << (attempt - 1)
+    """Twice as much with each retry."""
+    return math.ceil(amount) * int(2 ** (attempt - 1))
 
 
 class Needs:
     """Snakemake calls the public methods, and fills their parameters by name."""
 
-    def __init__(self, study: Study, cores: int | None, uses_gpus: bool) -> None:
-        """`cores` is None on a cluster."""
-        self.study, self._uses_gpus = study, uses_gpus
-        # A job that wants every core would wait for all shorter ones, and so start last.
-        self._most_threads = 8 if cores is None else max(4, cores // 2)
+    def __init__(self, study: Study, local_cores: Callable[[], int | None]) -> None:
+        """`local_cores` gives None on a cluster. That is not known yet while rules are defined."""
+        self.study, self._local_cores = study, local_cores
+
+    @property
+    def _is_cluster(self) -> bool:
+        return self._local_cores() is None
+
+    @property
+    def _most_threads(self) -> int:
+        """A job that wants every core would wait for all shorter ones, and so start last."""
+        cores = self._local_cores()
+        return 8 if cores is None else max(4, cores // 2)
+
+    @cached_property
+    def _uses_gpus(self) -> bool:
+        if self.study.context.device == "auto":
+            return not self._is_cluster and has_usable_gpu()
+        return self.study.context.device != "cpu"
+
+    def _megabytes(self, amount: float, attempt: int) -> int:
+        return _doubled(amount + (_SNAKEMAKE_MB if self._is_cluster else 0), attempt)
 
     def _raw_rows(self, dataset: str) -> int:
         if dataset in self.study.published_counts:
@@ -75,37 +98,45 @@ class Needs:
             passes = len(study.points(dataset, model)) if study.is_searched(model) else 1
         return passes * self._cost(wildcards, self.shape(dataset)).seconds
 
+    def _model_minutes(self, wildcards: Any, threads: int) -> float:
+        return float(self.model_seconds(wildcards) / threads**_SPEED_UP / 60)
+
     def model_threads(self, wildcards: Any) -> int:
         # Never from results on disk: threads can change a network's last digits.
         seconds = self._cost(wildcards, self._expected_shape(wildcards.dataset)).seconds
         if wildcards.model in self.study.solved:
             return 1 if seconds < 10 else 4
-        return min(1 << sum(seconds > step for step in _THREAD_STEPS), self._most_threads)
+        doublings = sum(seconds > step for step in _THREAD_STEPS)
+        return min(int(2**doublings), self._most_threads)
 
     def model_priority(self, wildcards: Any) -> float:
         """The longest first, so that a run does not end with most cores waiting for one job."""
-        return float(1 + self.model_seconds(wildcards) / self.model_threads(wildcards) ** 0.75)
+        return 1 + self._model_minutes(wildcards, self.model_threads(wildcards)) * 60
 
     def model_memory(self, wildcards: Any, attempt: int) -> int:
         shape = self.shape(wildcards.dataset)
         base = _BASE_MB if wildcards.model in self.study.solved else _TORCH_MB
         arrays = self._cost(wildcards, shape).memory + 500 * shape.rows + 2000 * shape.users
-        return _doubled(base + arrays / 1e6, attempt)
+        return self._megabytes(base + _CUDA_MB * self.gpus(wildcards) + arrays / 1e6, attempt)
 
     def model_runtime(self, wildcards: Any, threads: int, attempt: int) -> int:
-        return _doubled(10 + _SAFETY * self.model_seconds(wildcards) / threads**0.75 / 60, attempt)
+        return _doubled(10 + _SAFETY * self._model_minutes(wildcards, threads), attempt)
 
     def gpus(self, wildcards: Any) -> int:
-        return int(self._uses_gpus and wildcards.model in self.study.trained)
+        return int(wildcards.model in self.study.trained and self._uses_gpus)
+
+    def local_gpus(self, wildcards: Any) -> int:
+        """Of this machine's cards, which the session limits. A cluster shares out its own."""
+        return 0 if self._is_cluster else self.gpus(wildcards)
 
     def raw_memory(self, wildcards: Any, attempt: int) -> int:
-        return _doubled(_BASE_MB + 6e-4 * self._raw_rows(wildcards.dataset), attempt)
+        return self._megabytes(_BASE_MB + 6e-4 * self._raw_rows(wildcards.dataset), attempt)
 
     def memory(self, wildcards: Any, attempt: int) -> int:
         if not wildcards.get("dataset"):
-            return _doubled(2 * _BASE_MB, attempt)
+            return self._megabytes(2 * _BASE_MB, attempt)
         shape = self.shape(wildcards.dataset)
-        return _doubled(_BASE_MB + 2e-4 * shape.rows + 0.02 * shape.users, attempt)
+        return self._megabytes(_BASE_MB + 2e-4 * shape.rows + 0.02 * shape.users, attempt)
 
     def runtime(self, wildcards: Any, attempt: int) -> int:
         return _doubled(15, attempt)

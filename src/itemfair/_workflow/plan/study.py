@@ -5,6 +5,7 @@ import itertools
 import re
 import shutil
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import fields
 from functools import cache
 from pathlib import Path
@@ -22,7 +23,7 @@ from itemfair._workflow.jobs.fitting import Fit, Grid, Recipe
 from itemfair._workflow.jobs.job import CONTEXT_KEYS, Context
 from itemfair._workflow.plan.config import Config, checked
 from itemfair._workflow.records.digests import digest, model_digest
-from itemfair._workflow.records.missing import Gap
+from itemfair._workflow.records.missing import Missing, MissingRecord
 
 # Deep enough for the usual cut-offs, so that changing k among them retrains nothing.
 DEPTH = 25
@@ -49,11 +50,13 @@ def _content(path: str) -> str | None:
 class Study:
     """Its methods take a model by its file name, as the rules' wildcards have it."""
 
-    def __init__(self, given: Mapping[str, Any], root: Path, gaps: Sequence[Gap] = ()) -> None:
-        self.root, self.config, self.gaps = root, checked(given, root), list(gaps)
+    def __init__(self, given: Mapping[str, Any], root: Path) -> None:
+        self.root, self.config = root, checked(given, root)
         config = self.config
         self.context = Context(**{key: config.pop(key) for key in CONTEXT_KEYS})
         self.results, self.reports = (f"{top}/{config['name']}" for top in ("results", "reports"))
+        self.record = MissingRecord(Path(self.results))
+        self.missing = self.record.found_by_this_command()
         self.seeds: list[int] = config["seeds"]
         self.k: int = config["k"]
         self.has_latex = shutil.which("pdflatex") is not None
@@ -67,8 +70,7 @@ class Study:
             dataset: [*models, *(name for name in external if dataset in external[name])]
             for dataset in config["datasets"]
         }
-        self.models = self.models_without(gaps)
-        self.datasets = list(self.models)
+        self.models = self.models_without(self.missing)
         self.points, self.measures = cache(self._points), cache(self._measures)
         self.published_counts: dict[str, dict[str, list[int]]] = {}
         for row in self._published("datasets"):
@@ -76,9 +78,36 @@ class Study:
             self.published_counts.setdefault(row["dataset"], {})[row["stage"]] = counts
         self.outline = self._outline()
 
-    def models_without(self, gaps: Sequence[Gap]) -> dict[str, list[str]]:
+    @property
+    def datasets(self) -> list[str]:
+        return list(self.models)
+
+    def still_missing(self) -> list[Missing]:
+        """What earlier commands found missing from this study, and none has made since."""
+
+        def is_missing(each: Missing) -> bool:
+            folder = Path(self.results, each.dataset)
+            if each.dataset not in self.models:
+                return False
+            if not each.model:
+                return not (folder / "parts/split.json").exists()
+            is_wanted = each.seed in (None, *self.seeds[1:])
+            runs = folder / ("runs" if each.seed is None else f"seeds/{each.seed}/runs")
+            is_made = (runs / f"{file_name(each.model)}.parquet").exists()
+            return each.model in self.models[each.dataset] and is_wanted and not is_made
+
+        return list(filter(is_missing, self.record.read()))
+
+    def last_outline(self) -> Outline:
+        """The outline less what is still missing, which is what the last report covers."""
+        rest = copy(self)
+        rest.missing = self.still_missing()
+        rest.models = self.models_without(rest.missing)
+        return rest._outline()
+
+    def models_without(self, missing: Sequence[Missing]) -> dict[str, list[str]]:
         """Each dataset's models. A dataset that has none left is out too."""
-        lost = {(gap.dataset, gap.model) for gap in gaps if gap.seed is None}
+        lost = {(each.dataset, each.model) for each in missing if each.seed is None}
         kept = {
             dataset: [name for name in names if not {(dataset, ""), (dataset, name)} & lost]
             for dataset, names in self.models.items()
@@ -102,7 +131,7 @@ class Study:
             if row["model"] in self.models.get(row["dataset"], []) and self.k == PUBLISHED_K
         }
         published = [x for x in self.datasets if x in scored and self._is_split_as_published(x)]
-        missing = [gap.what for gap in self.gaps]
+        missing = [each.what for each in self.missing]
         return Outline(
             config, self.models, published, self.published_counts, self.networks, missing
         )
@@ -199,7 +228,7 @@ class Study:
         folder, names = f"{self.results}/{dataset}", self.models[dataset]
         if not further:
             return [(folder, name) for name in names]
-        lost = {(gap.seed, gap.model) for gap in self.gaps if gap.dataset == dataset}
+        lost = {(each.seed, each.model) for each in self.missing if each.dataset == dataset}
         return [
             (f"{folder}/seeds/{seed}", name)
             for seed, name in itertools.product(self.seeds[1:], names)

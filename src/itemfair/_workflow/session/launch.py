@@ -6,8 +6,8 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parents[2]
-ROOT = _PACKAGE / "_packaged" if (_PACKAGE / "_packaged").is_dir() else _PACKAGE.parents[1]
+from itemfair._workflow.plan.root import ROOT
+
 _NEEDED = ("snakemake", "recbole", "torch", "numba", "ortools", "matplotlib", "pooch", "rich")
 _SETS_CORES = re.compile(r"-[cje]|--(cores|jobs|executor|profile|workflow-profile)\b")
 _HELP = """usage: itemfair study [--demo] [any Snakemake option]

@@ -11,12 +11,32 @@ from typing import IO
 
 import psutil
 
-LOCKS, OWNERS = Path(".snakemake/locks"), Path(".snakemake/itemfair")
+from itemfair._workflow.session.undocumented import LOCKS
+
+OWNERS = Path(".snakemake/itemfair")
 _LOCAL_DISKS = ("apfs", "btrfs", "ext", "f2fs", "hfs", "overlay", "tmpfs", "xfs", "zfs")
 
 
 def _identity(lock: Path) -> str:
     return f"{lock.name} {lock.stat().st_mtime_ns}"
+
+
+def present() -> set[str]:
+    found = set()
+    for lock in LOCKS.glob("*.lock"):
+        with suppress(FileNotFoundError):
+            found.add(_identity(lock))
+    return found
+
+
+def taken_since(earlier: set[str], results: str) -> list[Path]:
+    """The new locks on a study's files. They may include those of a run that starts just now."""
+    found = []
+    for lock in LOCKS.glob("*.lock"):
+        with suppress(FileNotFoundError):
+            if _identity(lock) not in earlier and f"{results}/".encode() in lock.read_bytes():
+                found.append(lock)
+    return found
 
 
 def claim(locks: list[Path]) -> IO[str]:
@@ -32,17 +52,25 @@ def claim(locks: list[Path]) -> IO[str]:
 
 
 def _owners() -> dict[str, bool]:
-    """Whether each recorded lock's owner is provably gone. Such an owner's record is removed."""
+    """Whether all owners of each recorded lock are provably gone. Their records are removed."""
     gone: dict[str, bool] = {}
     for path in OWNERS.glob("*.json"):
         with suppress(OSError, ValueError), path.open("r+", encoding="utf-8") as record:
             owner = json.load(record)
-            gone |= dict.fromkeys(owner["locks"], False)
-            if owner["host"] == socket.gethostname():
-                fcntl.flock(record, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                gone |= dict.fromkeys(owner["locks"], True)
+            has_ended = owner["host"] == socket.gethostname() and _can_lock(record)
+            for lock in owner["locks"]:
+                gone[lock] = has_ended and gone.get(lock, True)
+            if has_ended:
                 path.unlink()
     return gone
+
+
+def _can_lock(record: IO[str]) -> bool:
+    try:
+        fcntl.flock(record, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        return False
+    return True
 
 
 def _nobody_else_runs_here() -> bool:

@@ -1,17 +1,18 @@
-"""What the workflow says last."""
+"""What the workflow says first and last."""
 
 import sys
 from dataclasses import replace
 from pathlib import Path
 
 from itemfair._analyses import registry
-from itemfair._files.writing.atomic import read_json
 from itemfair._report.document import offered
 from itemfair._report.numbers import joined
 from itemfair._report.results import Results
 from itemfair._workflow.plan.study import Study
-from itemfair._workflow.records.missing import Gap
+from itemfair._workflow.records.missing import Missing
 
+INCOMPLETE = "The study is incomplete."
+UNFINISHED = "The study did not finish. The same command goes on where it stopped."
 RETRY = "Once that is mended, the same command runs only what is missing, and the summaries."
 
 
@@ -19,16 +20,14 @@ def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
-def recorded_gaps(study: Study) -> list[Gap]:
-    """Those of the finished report, whichever pass found them."""
-    record = Path(study.results, "provenance.json")
-    found = read_json(record).get("missing", []) if record.is_file() else []
-    return [Gap(**gap) for gap in found]
+def reminder(earlier: list[Missing]) -> str:
+    names = joined(each.what for each in earlier)
+    return f"Missing from the results so far: {names}. Running the study tries again."
 
 
-def missing(gaps: list[Gap]) -> str:
-    causes = [f"{gap.what}: {gap.cause}" if gap.model else gap.cause for gap in gaps]
-    return "\n\n".join([f"Missing: {joined(gap.what for gap in gaps)}.", *causes]) + "\n"
+def missing(found: list[Missing]) -> str:
+    causes = [f"{each.what}: {each.cause}" if each.model else each.cause for each in found]
+    return "\n\n".join([f"Missing: {joined(each.what for each in found)}.", *causes]) + "\n"
 
 
 def summary(study: Study) -> str:
@@ -38,15 +37,15 @@ def summary(study: Study) -> str:
     # Snakemake takes a report as up to date even if a file that it was made from is gone.
     if not all(path.is_file() for path in [*paths, Path(study.results, "provenance.json")]):
         return f"Some files are not in {study.results}. Run without a target to make them."
-    results, gaps = Results.read(paths), recorded_gaps(study)
-    outline = replace(study.outline, models=study.models_without(gaps))
+    results, left_out = Results.read(paths), study.record.in_report()
+    outline = replace(study.outline, models=study.models_without(left_out))
     shows = registry.modules("show")
     parts = [text for show in shows for text in offered(show, "summary", results, outline)]
     notes = results.table("notes")
     parts += [
         f"Warning ({', '.join(filter(None, [row.dataset, row.model]))}): {row.note}"
         for row in notes[notes["level"] == "warning"].itertuples()
-        if not any(gap.cause in row.note for gap in gaps)
+        if not any(each.cause in row.note for each in left_out)
     ]
     tex = Path(study.reports, "report.tex")
     where = f"The report is {tex.with_suffix('.pdf')}, and its data are in {study.results}."

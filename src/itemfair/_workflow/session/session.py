@@ -1,135 +1,170 @@
 """One run of the workflow: what happens before its first job, and after its last.
 
 Snakemake runs nothing that depends on a failed job. So where a dataset cannot be had, or a model
-has failed, the same command runs once more on the study without them.
+has failed, that is recorded, and the command gets a further pass on the study without it.
 """
 
 import json
 import os
 import sys
 import uuid
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any, NoReturn
+from typing import IO, Any
 
-from itemfair._errors import InputError
+from snakemake.exceptions import WorkflowError
+
 from itemfair._workflow.jobs import gpus
 from itemfair._workflow.jobs.job import FORCED, RUNNER
+from itemfair._workflow.jobs.logs import JobLog
 from itemfair._workflow.plan.study import Study
-from itemfair._workflow.records.missing import Gap, as_variables
-from itemfair._workflow.session import locks, messages
-from itemfair._workflow.session.engine import Engine
-from itemfair._workflow.session.progress import Progress, failure_in
-
-_FINISHED_WITH_GAPS = 3  # a later pass's status, for the pass that started it
-_DATA_RULES = ("obtain", "split")
-_MODEL_RULES = ("trial", "choose", "shared_search", "train", "solve", "retrain", "external_run")
+from itemfair._workflow.records.missing import COMMAND, Missing
+from itemfair._workflow.session import finding, locks, messages, passes
+from itemfair._workflow.session.events import JobEvents
+from itemfair._workflow.session.progress import Progress
+from itemfair._workflow.session.signals import SIGNALS
+from itemfair._workflow.session.undocumented import LOGGER, Engine, PlannedJob, Settings
 
 
 class Session:
-    _owner: IO[str]
+    _lock_owner: IO[str]
 
     def __init__(self, study: Study, workflow: Any) -> None:
-        self.study, self.engine = study, Engine(workflow)
-        self._progress = Progress(self.engine, study.names, self._summarise)
+        self._study, self._workflow, self._engine = study, workflow, Engine(workflow)
+        self._is_first_pass = COMMAND not in os.environ
+        self._command = os.getenv(COMMAND) or uuid.uuid4().hex
+        self._jobs = JobEvents(study.results)
+        self._progress = Progress(study, self._engine, self._jobs, self._say_up_to_date)
         study.context.export()
         os.environ[RUNNER] = str(Path(__file__).parents[1] / "jobs/__main__.py")
-        if not self.engine.uses_conda:  # then the jobs run on this Python
+        if not self._engine.uses_conda:  # then the jobs run on this Python
             os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.getenv('PATH')}"
-        if self.engine.is_main and not study.gaps:
+        if not self._engine.is_main:
+            return
+        self._give_each_gpu_one_job()
+        if self._is_first_pass:
             locks.remove_stale_locks()
+            self._earlier_locks = locks.present()
+            if still_missing := study.still_missing():
+                messages.say(messages.reminder(still_missing))
 
-    def uses_gpus(self) -> bool:
-        """If so, and they are this machine's, each gets one job at a time."""
-        device = self.study.context.device
-        if device == "cpu" or self.engine.is_cluster or not self.engine.is_main:
-            return device.startswith("cuda")
-        cards = 1 if ":" in device else max(gpus.cards(), device == "cuda")
-        if cards:
-            self.engine.limit("gpu", cards)
-        return cards > 0
+    def local_cores(self) -> int | None:
+        """None on a cluster. Ask only once the Snakefile has been read."""
+        with suppress(WorkflowError):  # no --cores was given
+            return None if self._engine.is_cluster else int(self._workflow.cores)
+        return None
+
+    def hides_gpus(self, resources: Any) -> bool:
+        """On a cluster's node, `auto` must not take a card that the job has not booked."""
+        if self._engine.is_main or self._study.context.device != "auto":
+            return False
+        by_name = any("gpu" in str(resources.get(key, "")) for key in ("gres", "slurm_extra"))
+        return not (resources.get("gpu") or by_name)
+
+    def _give_each_gpu_one_job(self) -> None:
+        device = self._study.context.device
+        if device == "cpu" or self._engine.user_limits("gpu"):
+            return
+        cards = 1 if device.startswith("cuda:") else gpus.cards()
+        if cards or device == "cuda":
+            self._engine.limit("local_gpu", max(cards, 1))
 
     def start(self) -> None:
-        self._owner = locks.claim(self.engine.lock_files())
-        os.environ[FORCED] = json.dumps({"run": uuid.uuid4().hex, "names": self.engine.forced()})
-        if not self.study.gaps and not self.engine.only_touches and (gaps := self._look_for_data()):
-            if self._can_go_on(gaps):
-                messages.say(f"{messages.missing(gaps)}\nThe study goes on with the others.\n")
-            self._go_on_without(gaps, forced=True)
-        if not self.engine.is_cluster:
-            # Or short jobs would keep taking single cores, and the long ones start last.
-            self.engine.run_first(_DATA_RULES)
-        self._progress.start(len(self.engine.unfinished_jobs()))
+        planned = self._engine.jobs_to_run()
+        self._export_forced(planned or [])
+        if self._is_first_pass:
+            SIGNALS.start()
+            own_locks = locks.taken_since(self._earlier_locks, self._study.results)
+            self._lock_owner = locks.claim(own_locks)
+            if not self._engine.only_touches:
+                self._look_for_data(planned or [])
+        else:
+            SIGNALS.listen()
+        if SIGNALS.told_to_stop:
+            self._finish_unfinished()
+            raise WorkflowError(messages.INCOMPLETE)
+        LOGGER.addHandler(self._jobs)
+        self._progress.start(len(planned or []))
 
     def succeed(self) -> None:
         self._progress.stop()
-        self._summarise()
-
-    def _summarise(self) -> None:
-        """The first pass has the last word."""
-        if not self.study.gaps and self.engine.has_job("document"):
-            messages.say(messages.summary(self.study))
+        if self._is_first_pass:
+            SIGNALS.finish()
+            self._study.record.keep_only(self._study.still_missing())
+            self._say_scores()
 
     def fail(self) -> None:
         self._progress.stop()
-        gaps = self._failed()
-        if gaps and self.engine.kept_going:
-            self._go_on_without(gaps, forced=False)
-        for job in self.engine.failed_jobs():
-            messages.say(f"\n{failure_in(job.log[0])}\n(from {job.log[0]})")
-        messages.say("\nThe study did not finish. The same command goes on where it stopped.")
-        sys.exit(1)
+        LOGGER.removeHandler(self._jobs)
+        failed = [] if SIGNALS.told_to_stop else list(self._jobs.failed.values())
+        logs = [job.log for job in failed if job.log]
+        found = finding.missing_after(self._study, logs)
+        self._study.record.add(found, self._command)
+        if found and self._engine.keeps_going:
+            if self._is_first_pass:
+                self._go_on_without(self._engine.settings(), force=False)
+            return
+        for log in logs:
+            messages.say(f"\n{log.failure()}\n(from {log.path})")
+        self._finish_unfinished()
 
-    def _look_for_data(self) -> list[Gap]:
-        from itemfair._datasets.obtain import source_record
+    def _export_forced(self, planned: list[PlannedJob]) -> None:
+        """Tell the jobs which of them must not take their fit from the store."""
+        forces_all, names = self._engine.forced()
+        rules = {JobLog.at(job.log).rule for job in planned if job.rule in names}  # if renamed
+        forced = finding.MODEL_RULES if forces_all else [*map(os.path.relpath, names), *rules]
+        os.environ[FORCED] = json.dumps({"run": uuid.uuid4().hex, "names": forced})
 
-        study, jobs = self.study, self.engine.unfinished_jobs()
-        needed = {job.wildcards.dataset for job in jobs if job.rule.name in _DATA_RULES}
+    def _look_for_data(self, planned: list[PlannedJob]) -> None:
+        found = finding.missing_datasets(self._study, [JobLog.at(job.log) for job in planned])
+        if not found or SIGNALS.told_to_stop:
+            return
+        self._study.record.add(found, self._command)
+        settings = self._engine.settings()
+        if settings is None or self._for_the_rest(settings):
+            messages.say(f"{messages.missing(found)}\nThe study goes on with the others.\n")
+        if settings:  # or else this pass goes on, as far as it can
+            self._go_on_without(settings, force=True)
+            raise WorkflowError(f"{messages.INCOMPLETE} {messages.missing(found)}")
 
-        def look(dataset: str) -> Gap | None:
-            try:
-                context = study.context
-                source_record(dataset, study.definition(dataset), context.mirror, context.offline)
-            except InputError as error:
-                return Gap(dataset, str(error))
-            except OSError as error:
-                return Gap(dataset, f"Dataset {dataset} cannot be read or saved: {error}.")
+    def _found(self) -> list[Missing]:
+        return self._study.record.found_by(self._command)
+
+    def _for_the_rest(self, settings: Settings) -> Settings | None:
+        """The command, less what is missing. None if nothing of it is left."""
+        found = self._found()
+        if not self._study.models_without(found):
             return None
+        return passes.with_targets(settings, lambda x: not finding.is_lost(self._study, x, found))
 
-        if datasets := [dataset for dataset in study.datasets if dataset in needed]:
-            messages.say(f"Looking for the data: {', '.join(datasets)}")
-        with ThreadPoolExecutor() as pool:
-            return [gap for gap in pool.map(look, datasets) if gap]
+    def _go_on_without(self, settings: Settings | None, force: bool) -> None:
+        """Run further passes, until one succeeds or finds nothing more missing."""
+        succeeded = False
+        if settings and not force:
+            settings = passes.unforced(settings)
+        while settings and (rest := self._for_the_rest(settings)):
+            known = self._found()
+            with suppress(KeyboardInterrupt):
+                succeeded = passes.run(rest, self._command)
+            SIGNALS.listen()
+            if self._found() == known or not self._engine.keeps_going or SIGNALS.told_to_stop:
+                break
+            settings = passes.unforced(settings)
+        SIGNALS.finish()
+        if succeeded:
+            self._say_scores()
+        messages.say(f"\n{messages.missing(self._found())}\n{messages.RETRY}")
 
-    def _failed(self) -> list[Gap]:
-        gaps = {}
-        for job in sorted(self.engine.failed_jobs(), key=lambda job: job.log[0]):
-            if job.rule.name in _DATA_RULES + _MODEL_RULES:
-                given = job.wildcards
-                model, seed = self.study.names.get(given.get("model"), ""), given.get("seed")
-                cause = f"{failure_in(job.log[0])} See {job.log[0]}."
-                gap = Gap(given.dataset, cause, model, seed and int(seed))
-                gaps[gap.what] = gap
-        main = {(gap.dataset, gap.model) for gap in gaps.values() if gap.seed is None}
-        return [x for x in gaps.values() if x.seed is None or (x.dataset, x.model) not in main]
+    def _finish_unfinished(self) -> None:
+        messages.say(f"\n{messages.UNFINISHED}")
+        if self._is_first_pass:
+            SIGNALS.finish()
 
-    def _can_go_on(self, gaps: list[Gap]) -> bool:
-        """Whether anything is left, and a job that spans the study is waiting for it."""
-        spans = any(not job.wildcards and job.output for job in self.engine.unfinished_jobs())
-        return spans and bool(self.study.models_without(gaps))
+    def _say_up_to_date(self) -> None:
+        if self._is_first_pass:
+            messages.say("Nothing to be done: all is up to date.")
+            self._say_scores()
 
-    def _go_on_without(self, gaps: list[Gap], forced: bool) -> NoReturn:
-        is_first_pass, status = not self.study.gaps, None
-        every = [*self.study.gaps, *gaps]
-        if self._can_go_on(gaps):
-            status = self.engine.run_again(as_variables(every), forced, self._owner)
-        finished = status in (0, _FINISHED_WITH_GAPS)
-        if not is_first_pass:
-            if not finished:
-                messages.say(f"\n{messages.missing(gaps)}")
-            sys.exit(_FINISHED_WITH_GAPS if finished else 1)
-        if finished and self.engine.has_job("document"):
-            messages.say(messages.summary(self.study))
-            every = messages.recorded_gaps(self.study) or every
-        messages.say(f"\n{messages.missing(every)}\n{messages.RETRY}")
-        sys.exit(1)
+    def _say_scores(self) -> None:
+        if any(JobLog.at(job.log).rule == "document" for job in self._engine.all_jobs()):
+            messages.say(messages.summary(self._study))
