@@ -52,7 +52,8 @@ def _variables():
 
 
 def _settings(cores):
-    return ["--cores", str(cores), "--configfile", "test.yaml"]
+    limit = ["--cores", str(cores)] if cores else []
+    return [*limit, "--configfile", "test.yaml"]
 
 
 class Project:

@@ -10,6 +10,8 @@ from support import study
 from itemfair._workflow.jobs import gpus
 from itemfair._workflow.plan.resources import Needs
 
+WORKING_CARD = "def why_gpu_fails():\n    return None\n"
+
 
 class Wildcards(dict):
     __getattr__ = dict.get
@@ -17,7 +19,7 @@ class Wildcards(dict):
 
 def test_resources_follow_the_model_the_dataset_and_the_attempt(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    needs = Needs(study(), 8, uses_gpus=True)
+    needs = Needs(study(device="cuda"), local_cores=lambda: 8)
     small, large = (Wildcards(dataset=name, model="NGCF") for name in ("amazon-lb", "amazon-dm"))
     memory, runtime = needs.model_memory, needs.model_runtime
     assert memory(small, 1) < memory(large, 1) == memory(large, 2) / 2
@@ -39,16 +41,19 @@ def two_cards(tmp_path, monkeypatch):
 def test_a_dry_run_asks_for_gpus_and_puts_the_longest_jobs_first(new_project, two_cards):
     project = new_project
     project.configure(datasets=["lastfm", "ml-1m"], models=["Pop", "NGCF"])
-    project.append("Snakefile", "\nprint('limit', workflow.global_resources.get('gpu').value)\n")
+    project.append(
+        "Snakefile", "\nprint('limit', workflow.global_resources.get('local_gpu').value)\n"
+    )
+    (project.folder / "src/itemfair/_models/training/devices.py").write_text(WORKING_CARD)
 
     def plan(*arguments):
         output = project.run("--dry-run", *arguments)
-        pattern = r"wildcards: dataset=(\S+), model=(\w+)\n +priority: (\S+)\n.*?gpu=(\d)"
+        pattern = r"wildcards: dataset=(\S+), model=(\w+)\n +priority: (\S+)\n.*? gpu=(\d)"
         jobs = sorted(re.findall(pattern, output, re.S), key=lambda job: -float(job[2]))
         return re.search(r"limit (\w+)", output)[1], [f"{d} {m} {gpu}" for d, m, _, gpu in jobs]
 
     assert plan() == ("2", ["ml-1m NGCF 1", "lastfm NGCF 1", "ml-1m Pop 0", "lastfm Pop 0"])
-    assert plan("--resources", "gpu=5")[0] == "5"
+    assert plan("--resources", "gpu=5")[0] == "None"  # the user's limit is then the only one
     limit, jobs = plan("--config", "device=cpu")
     assert limit == "None" and {job[-1] for job in jobs} == {"0"}
 

@@ -69,7 +69,7 @@ def test_a_failed_model_or_split_costs_only_its_own_results(new_project):
     assert not (project.folder / "results/t/tiny/runs/bad.parquet").exists()
 
 
-def test_a_killed_job_is_a_gap_too_also_from_another_folder(new_project):
+def test_a_killed_job_is_missing_too_also_from_another_folder(new_project):
     project = new_project
     project.append(
         "src/itemfair/_models/recommenders/slim.py", "import os\nos.kill(os.getpid(), 9)\n"

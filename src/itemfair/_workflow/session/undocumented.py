@@ -80,10 +80,12 @@ class Engine:
     @property
     def is_cluster(self) -> bool:
         """Known only once the Snakefile has been read. If unknown, jobs are planned as local."""
+        if not self.is_main:
+            return True
         if self.is_dry_run:  # it hides the executor, but only a cluster has a use for both limits
             limits = ("resource_settings.nodes", "resource_settings.local_cores")
             return all(map(self._get, limits))
-        return not self.is_main or bool(self._get("executor_plugin.common_settings.non_local_exec"))
+        return bool(self._get("executor_plugin.common_settings.non_local_exec"))
 
     @property
     def uses_conda(self) -> bool:

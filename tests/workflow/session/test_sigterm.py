@@ -1,0 +1,72 @@
+"""SIGTERM stops a run at once, whatever it is doing, and nothing counts as missing."""
+
+import os
+import signal
+import socket
+import subprocess
+from contextlib import contextmanager, suppress
+
+import pytest
+from projects import POP, SCORES, wait_for
+
+PATIENCE = 120  # seconds, where the fault is to wait for ever
+ENDLESS_FIT = """
+def fit_all(*_):
+    import pathlib, time
+    pathlib.Path("fitting").touch()
+    time.sleep(3600)
+"""
+WHILE_THE_SCHEDULER_IS_BUSY = """
+onstart:
+    import signal
+    session.start()
+    with workflow.scheduler._lock:
+        signal.raise_signal(signal.SIGTERM)
+"""
+
+
+@pytest.fixture
+def project(new_project):
+    new_project.configure(models=["Pop"])
+    return new_project
+
+
+@contextmanager
+def stopping(project):
+    """Yields a run, which must have been told to stop by the end of the block."""
+    with project.start(SCORES, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            yield process
+            output = process.communicate(timeout=PATIENCE)[1]
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+    assert process.returncode == 1 and "The same command goes on" in output
+    assert "Traceback" not in output and "Failed" not in output
+    assert not (project.folder / "results/t/missing.json").exists()
+    assert not any(project.folder.glob(".snakemake/locks/*"))
+    assert not (project.folder / POP).exists()
+
+
+def test_while_looking_for_the_data(project):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        silent.settimeout(PATIENCE)
+        entries = {"far": {"url": f"http://127.0.0.1:{silent.getsockname()[1]}/far.csv"}}
+        project.configure(datasets=["tiny", "far"], dataset_catalogue=entries, offline=False)
+        with stopping(project) as process:
+            download, _ = silent.accept()
+            process.terminate()
+        download.close()
+
+
+def test_while_a_model_is_fitted(project):
+    project.append("src/itemfair/_models/recommenders/pop.py", ENDLESS_FIT)
+    with stopping(project) as process:
+        wait_for((project.folder / "fitting").exists, process)
+        process.terminate()
+
+
+def test_while_snakemake_holds_the_lock_that_its_own_handler_takes(project):
+    project.append("Snakefile", WHILE_THE_SCHEDULER_IS_BUSY)
+    with stopping(project):
+        pass
