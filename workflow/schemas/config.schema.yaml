@@ -100,6 +100,7 @@ $defs:
       sheet: {$ref: "#/$defs/text"}
       date_order: {enum: [day_first, month_first]}
       verbatim_ids: {type: boolean}
+      drop_incomplete: {type: boolean}
 
   external_run:
     type: [string, object]
@@ -111,6 +112,14 @@ $defs:
       item_column: {$ref: "#/$defs/text"}
       rank_column: {$ref: "#/$defs/text"}
       score_column: {$ref: "#/$defs/text"}
+      round_column: {$ref: "#/$defs/text"}
+      model_column: {$ref: "#/$defs/text"}
+      model: {$ref: "#/$defs/text"}
+      run_user_column: {$ref: "#/$defs/text"}
+      run_item_column: {$ref: "#/$defs/text"}
+      run_round_column: {$ref: "#/$defs/text"}
+      ignore_columns: {type: array, items: {$ref: "#/$defs/text"}}
+      invalid_as_misses: {type: boolean}
       run_header: {$ref: "#/$defs/header"}
       run_layout: {enum: [rows, cells, adjacency, lists, matrix]}
       users: {$ref: "#/$defs/text"}
