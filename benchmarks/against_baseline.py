@@ -7,7 +7,7 @@ from typing import Any
 from bench import Bench, epochs_of, equal_epochs, jobs_of
 from harness import BASELINE, NETWORKS, Version, measure, print_table
 
-LASTFM_EPOCHS = {"BPR": 118, "NGCF": 111, "NeuMF": 77, "MultiVAE": 223}  # as measured, seed 2020
+LASTFM_EPOCHS = {"BPR": 111, "NGCF": 117, "NeuMF": 67, "MultiVAE": 226}  # about as measured
 _BOOK_X_EPOCHS = 8
 _TIMES = [f"{BASELINE}, s", "Ours, s", "Ratio"]
 
@@ -52,9 +52,9 @@ def shapes(bench: Bench) -> None:
                 ours, theirs = new[model], old[model]
                 times = [theirs["seconds"], ours["seconds"], theirs["seconds"] / ours["seconds"]]
                 validation = [ours["validation"], ours["hit_rate"], ours["scored"]]
-                yield [dataset, model, *times, *validation, f"{ours['ndcg'] - theirs['ndcg']:+.6f}"]
+                yield [dataset, model, *times, *validation]
 
-    validation = ["Of ours, validation", "Hit rate", "Share scored", "Difference in NDCG"]
+    validation = ["Of ours, validation", "Hit rate", "Share scored"]
     print_table(["An epoch", "Model", *_TIMES, *validation], rows())
     totals = []
     for dataset in bench.datasets:

@@ -1,7 +1,6 @@
 """This checkout against RecBole's own loaders and trainer."""
 
 from collections.abc import Iterator
-from statistics import mean, stdev
 from typing import Any
 
 from against_baseline import LASTFM_EPOCHS, print_jobs
@@ -10,7 +9,6 @@ from harness import NETWORKS, catalogue, measure, print_table, recipe
 
 _LARGE = ("ml-1m", "amazon-dm")
 _SAMPLE_SECONDS = 5
-_SEEDS = [2020, 2021, 2022, 2023, 2024]
 
 
 def _epoch(bench: Bench, split: str, model: str, dataset: str) -> Any:
@@ -84,30 +82,3 @@ def recbole(bench: Bench) -> None:
     print_table(header, rows())
     row = [", ".join(datasets), *hours, hours[0] / hours[1]]
     print_table(["Estimate", "RecBole, hours", "Ours, hours", "Ratio"], [row])
-
-
-def _spread(values: list[float]) -> str:
-    return f"{mean(values):.4f} ± {stdev(values):.4f}"
-
-
-def curves(bench: Bench) -> None:
-    """Both loops' NeuMF on MovieLens 100K, with a tenth of Ml-1m's steps and ten times its rate."""
-    settings = recipe("NeuMF", "ml-1m")[1] | {"learning_rate": 0.005}
-    arguments = (bench.split("ml-100k"), settings, _SEEDS, bench.epochs or 300)
-    loops = {
-        name: measure(module, "curves", *arguments, version=bench.ours, threads=1)["runs"]
-        for name, module in (("Ours", "ours"), ("RecBole", "stock_recbole"))
-    }
-    columns = [(name, key) for key in ("ndcg", "coverage") for name in loops]
-    shared = min(len(run["ndcg"]) for runs in loops.values() for run in runs)
-    rows = [
-        [at + 1, *(_spread([run[key][at] for run in loops[name]]) for name, key in columns)]
-        for at in range(shared)
-    ]
-    print_table(["Epoch", *(f"{name}, {key}" for name, key in columns)], rows)
-    rows = []
-    for name, runs in loops.items():
-        kept = [[run[key][run["kept"] - 1] for run in runs] for key in ("ndcg", "coverage")]
-        first_best = [1 + run["ndcg"].index(max(run["ndcg"])) for run in runs]
-        rows.append([name, [run["kept"] for run in runs], first_best, *map(_spread, kept)])
-    print_table(["Loop", "Epochs kept", "By our rule", "NDCG there", "Coverage there"], rows)

@@ -1,4 +1,4 @@
-"""An epoch of each network on generated data, through the calls that every version has."""
+"""An epoch of each network on generated data, in this checkout or in the baseline."""
 
 import gc
 from importlib import import_module
@@ -7,26 +7,39 @@ from pkgutil import resolve_name
 from typing import Any
 from unittest.mock import patch
 
+import numpy as np
 import torch
 from generated import held_out, skewed, write_split
 from harness import NETWORKS, recipe, timed
 from scipy import sparse
 
-from itemfair._models.ranking import top_k as ranking
+import itemfair
 from itemfair._models.registry import implementation
-from itemfair._models.training.loop import reseed
+
+# The baseline release keeps its modules elsewhere, and hands each epoch a generator.
+IS_BASELINE = Path(itemfair.__file__).with_name("_models").joinpath("training.py").exists()
+ranking = import_module(f"itemfair._models.{'ranking' if IS_BASELINE else 'ranking.top_k'}")
 
 
 def _network(model: str, dataset: str, train: sparse.csr_array) -> Any:
-    reseed(2020, 0)
-    kind = resolve_name(implementation(model))
-    return kind(model, train, recipe(model, dataset)[1], 4096, torch.device("cpu"))
+    kind, values = resolve_name(implementation(model)), recipe(model, dataset)[1]
+    if IS_BASELINE:
+        torch.manual_seed(2020)
+        return kind(model, train, values, 4096, torch.device("cpu"))
+    from itemfair._models.recipe import Recipe, TrainingSet
+
+    data = TrainingSet(train, *(ids.astype(np.int64) for ids in train.nonzero()))
+    return kind(Recipe(model, values, as_published=True), data, torch.device("cpu"))
+
+
+def _generator() -> list[Any]:
+    return [np.random.Generator(np.random.SFC64(2020))] if IS_BASELINE else []
 
 
 def _load_kernels(model: str) -> None:
     tiny = skewed(50, 500, 500)
     network = _network(model, "", tiny)
-    network.train_epoch(1, reseed(2020, 1))
+    network.train_epoch(1, *_generator())
     ranking.validation_ndcg(network.scorer(), tiny, tiny)
     ranking.rank(network.scorer(), tiny, 10)
 
@@ -54,17 +67,17 @@ def _share_scored(scorer: Any, train: sparse.csr_array, valid: sparse.csr_array)
 
 def _warm_up(network: Any) -> None:
     """A step that takes the memory, which a training does once and not in every epoch."""
-    batch = next(network.batches.epoch(reseed(2020, 0)))
+    batch = next(network.batches.epoch(*_generator()))
     with patch.object(network.batches, "epoch", return_value=[batch]):
-        network.train_epoch(1, reseed(2020, 0))
+        network.train_epoch(1, *_generator())
 
 
 def _epoch(
     model: str, dataset: str, train: sparse.csr_array, folder: Path, hit_rate: float, repeats: int
 ) -> dict[str, float]:
-    network, numbers = _network(model, dataset, train), iter(range(1, repeats + 1))
+    network = _network(model, dataset, train)
     _warm_up(network)
-    training = timed(lambda: network.train_epoch(1, reseed(2020, next(numbers))), repeats)
+    training = timed(lambda: network.train_epoch(1, *_generator()), repeats)
     best = [tensor.clone() for tensor in network.model.state_dict().values()]  # as a job holds
     found, path = {}, folder / f"{model}.npz"
     if not path.exists():  # the first version makes the rows, and the second gets the same
@@ -74,12 +87,10 @@ def _epoch(
         sparse.save_npz(path, valid)
         write_split(folder, train, valid)
         del scorer
-    valid, ndcg = sparse.load_npz(path), []
-    validation = timed(
-        lambda: ndcg.append(ranking.validation_ndcg(network.scorer(), train, valid)), repeats
-    )
+    valid = sparse.load_npz(path)
+    validation = timed(lambda: ranking.validation_ndcg(network.scorer(), train, valid), repeats)
     del best
-    return found | {"seconds": training + validation, "validation": validation, "ndcg": ndcg[0]}
+    return found | {"seconds": training + validation, "validation": validation}
 
 
 def epochs(

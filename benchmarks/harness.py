@@ -15,7 +15,7 @@ from typing import Any
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
 THREADS = 2
-BASELINE = "f83e59e"  # the release before the kernels were tuned
+BASELINE = "c910618"  # the last release
 NETWORKS = ["BPR", "NGCF", "NeuMF", "MultiVAE"]
 
 

@@ -4,7 +4,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from harness import timed
 
 from itemfair._datasets.stored import read_split
@@ -17,33 +16,6 @@ def fit_and_rank(folder: str, algorithm: str, settings: dict[str, Any]) -> dict[
     split, solver = read_split(Path(folder)), import_module(implementation(algorithm))
     train, seen = split.matrix("train"), split.matrix("train", "valid")
     return {"seconds": timed(lambda: rank(next(solver.fit_all(train, [settings])), seen, 10), 9)}
-
-
-def curves(folder: str, settings: dict[str, Any], seeds: list[int], epochs: int) -> dict[str, Any]:
-    """NeuMF's validation NDCG and item coverage at each epoch, and the epoch kept."""
-    from itemfair._models.recipe import Schedule
-    from itemfair._models.training.loop import train_network
-
-    split, runs = read_split(Path(folder)), []
-    train, valid, schedule = (
-        split.matrix("train"),
-        split.matrix("valid"),
-        Schedule(4096, epochs, 10),
-    )
-    for seed in seeds:
-        done = train_network(
-            "NeuMF",
-            train,
-            valid,
-            settings,
-            seed,
-            schedule,
-            "cpu",
-            observe=lambda scorer: rank(scorer, train, 10)[0][0],
-        )
-        coverage = [len(np.unique(lists)) / train.shape[1] for lists in done.observed]
-        runs.append({"ndcg": done.curve, "coverage": coverage, "kept": done.best_epoch})
-    return {"runs": runs}
 
 
 def search(folder: str, algorithm: str, points: list[dict[str, Any]]) -> dict[str, float]:

@@ -24,7 +24,6 @@ TRAINING = {
     "recbole": against_recbole.recbole,
 }
 PARTS = TRAINING | {
-    "curves": against_recbole.curves,
     "scale": other_parts.scale,
     "search": other_parts.search,
     "scoring": other_parts.scoring,

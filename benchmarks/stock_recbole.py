@@ -107,28 +107,3 @@ def fit_and_rank(split: str, algorithm: str, settings: dict[str, Any]) -> dict[s
         trainer.fit(train, saved=False, verbose=False)
     trainer.evaluate(test, load_best_model=is_trained)
     return {"seconds": time.perf_counter() - start}
-
-
-def curves(split: str, settings: dict[str, Any], seeds: list[int], epochs: int) -> dict[str, Any]:
-    """NeuMF's validation NDCG and item coverage at each epoch, and the epoch kept."""
-    more = {"metrics": ["NDCG", "ItemCoverage"], "epochs": epochs, "eval_batch_size": 8192}
-
-    def run(seed: int) -> dict[str, Any]:
-        config, train, valid, _ = _prepare(split, "NeuMF", settings | more | {"seed": seed})
-        trainer, results = _trainer(config, train), []
-        validate = trainer._valid_epoch
-
-        def recorded(*arguments: Any, **keywords: Any) -> Any:
-            score, result = validate(*arguments, **keywords)
-            results.append(result)
-            return score, result
-
-        trainer._valid_epoch = recorded
-        trainer.fit(train, valid, verbose=False, saved=False)
-        return {
-            "ndcg": [result["ndcg@10"] for result in results],
-            "coverage": [result["itemcoverage@10"] for result in results],
-            "kept": 1 + [result is trainer.best_valid_result for result in results].index(True),
-        }
-
-    return {"runs": [run(seed) for seed in seeds]}

@@ -7,6 +7,7 @@ external_runs: {}
 mirror: null
 offline: false
 
+as_published: true
 hyperparameters: published
 seeds: [2020]
 device: auto

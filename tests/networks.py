@@ -5,8 +5,8 @@ from pkgutil import resolve_name
 import numpy as np
 import torch
 
+from itemfair._models.recipe import Recipe, Schedule, TrainingSet
 from itemfair._models.registry import implementation
-from itemfair._models.training.loop import reseed
 
 CPU = torch.device("cpu")
 TUNED = {
@@ -22,9 +22,27 @@ TUNED = {
 }
 
 
-def network(algorithm, train, values, kind=None):
-    reseed(7, 0)
-    return (kind or resolve_name(implementation(algorithm)))(algorithm, train, values, 256, CPU)
+class WithoutKernels:
+    """As on a GPU."""
+
+    use_kernels = property(lambda self: False, lambda self, value: None)
+
+
+def plain_torch(algorithm):
+    return type(algorithm, (WithoutKernels, resolve_name(implementation(algorithm))), {})
+
+
+def training_set(train):
+    return TrainingSet(train, *(ids.astype(np.int64) for ids in train.nonzero()))
+
+
+def recipe(algorithm, values, as_published=False, **schedule):
+    return Recipe(algorithm, values, 7, Schedule(256, **schedule), as_published)
+
+
+def network(algorithm, train, values, kind=None, **settings):
+    kind = kind or resolve_name(implementation(algorithm))
+    return kind(recipe(algorithm, values, **settings), training_set(train), CPU)
 
 
 def all_of(scorer, train):

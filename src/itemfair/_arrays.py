@@ -32,3 +32,16 @@ def is_among(keys: Ints, sorted_keys: Ints) -> Bools:
         return np.zeros(keys.shape, dtype=bool)
     found: Bools = sorted_keys.take(np.searchsorted(sorted_keys, keys), mode="clip") == keys
     return found
+
+
+def torch_permutation(size: int, seed: int) -> Ints:
+    """What torch.randperm gives for this seed, without torch and whatever its version.
+
+    Both libraries seed the Mersenne Twister alike, and torch shuffles from the front.
+    """
+    draws = np.random.RandomState(seed).randint(0, 2**32, size, dtype=np.uint32)
+    places = np.arange(size)
+    order = places.tolist()
+    for here, there in enumerate((places + draws % (size - places)).tolist()):
+        order[here], order[there] = order[there], order[here]
+    return np.array(order)

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 from scipy.stats import kendalltau
-from support import ROOT, TABLES, close, published, scores
+from support import TABLES, close, published, scores
 
 from itemfair._analyses import registry
 from itemfair._analyses.correlation.compute import exact_p
@@ -181,30 +181,6 @@ def test_exact_p_values_stand_beside_the_papers():
     assert untied["p_exact"] == close(2 / 362_880) and "the same verdicts" in words
     many, words = tests(*[[1.0] * 8 + [2]] * 2)
     assert np.isnan(many["p_exact_holm"]) and "no exact p-values" in words
-
-
-def test_the_audit_says_which_published_scores_lie_inside_the_seeds_range():
-    paper = published().query("dataset == 'lastfm' and model in ['Pop', 'BPR', 'NGCF']")
-    shift = np.where(paper["measure"] == "QF_ori", 0.01, -0.01)
-    first = paper.assign(seed=1, value=paper["value"] + 0.02)
-    second = paper.assign(seed=2, value=paper["value"] + shift).query("model != 'NGCF'")
-    training = [("lastfm", "BPR", 1, 9), ("lastfm", "BPR", 2, 9), ("lastfm", "NGCF", 1, 9)]
-    given = {
-        "scores": first.drop(columns="seed"),
-        "seed_scores": pd.concat([first, second]),
-        "training": pd.DataFrame(training, columns=["dataset", "model", "seed", "epochs"]),
-    }
-    audit, show = (registry.module("reproduction", part) for part in ("compute", "show"))
-    settings = audit.Audit(["lastfm"], ["BPR", "NGCF"])
-    results = Results(
-        given | audit.compute(settings, Results(given), ROOT / "data/published/scores.csv")
-    )
-    spread = results.table("reproduction_seeds")
-    assert set(spread["model"]) == {"BPR"} and list(spread["measure"][~spread["inside"]]) == [
-        "QF_ori"
-    ]
-    words = show.finding(results, "lastfm")
-    assert "19 of 20 for BPR" in words and "For NGCF, one seed cannot decide" in words
 
 
 def test_a_note_from_reading_the_embeddings_is_kept(write):

@@ -107,8 +107,10 @@ use rule job as insertion with:
 # The scores beside the paper's.
 use rule job as reproduction with:
     input:
-        results=[table("scores"), table("seed_scores")],
+        results=[table("scores"), table("seed_scores"), *tables_of("setup")],
         published=os.path.relpath(study.root / "data/published/scores.csv"),
+        # Results from before the replay lack this file. Asking for it makes them anew.
+        row_orders=expand(USER_ORDER, dataset=study.outline.published + study.outline.as_published),
     output:
         **tables(analyses.reproduction.TABLES),
     log:

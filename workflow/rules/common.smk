@@ -36,6 +36,8 @@ analyses = SimpleNamespace(**{name: registry.module(name, "compute") for name in
 RESULTS, REPORTS = study.results, study.reports
 DATASET = f"{RESULTS}/{{dataset}}"
 SPLIT = [f"{DATASET}/split/{x}.parquet" for x in ("train", "valid", "test", "users", "items")]
+USER_ORDER = f"{DATASET}/split/user_order.parquet"
+SPLIT.append(USER_ORDER)
 ENVIRONMENT = "../../envs/environment.yaml"
 ARGUMENTS = "{params.job:q} {params.files:q} {log:q} {threads}"
 COMMAND = f'python -P "$ITEMFAIR_RUNNER" {ARGUMENTS}'

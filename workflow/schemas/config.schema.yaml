@@ -15,6 +15,7 @@ properties:
   mirror: {type: [string, "null"]}
   offline: {type: boolean}
   hyperparameters: {enum: [published, search]}
+  as_published: {type: boolean}
   seeds:
     type: array
     minItems: 1
@@ -136,6 +137,7 @@ $defs:
       algorithm: {$ref: "#/$defs/text"}
       defaults: {$ref: "#/$defs/hyperparameters"}
       per_dataset: {type: object, additionalProperties: {$ref: "#/$defs/hyperparameters"}}
+      min_epochs: {type: object, additionalProperties: {type: integer, minimum: 0}}
       grid: {type: object, additionalProperties: {type: array, minItems: 1, uniqueItems: true}}
 
   # Which names a model accepts is checked against RecBole's own list for that model.

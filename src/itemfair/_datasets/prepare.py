@@ -10,10 +10,16 @@ import numpy as np
 from itemfair._datasets.given import VALIDATION_SHARE, join_parts, joined
 from itemfair._datasets.layouts import read_interactions
 from itemfair._datasets.places import Definition, file_names, find_all, is_given_split, own_paths
-from itemfair._datasets.preprocess import RATIOS, Interactions, shares, split_interactions
+from itemfair._datasets.preprocess import (
+    RATIOS,
+    Interactions,
+    shares,
+    sorted_as_published,
+    split_interactions,
+)
 from itemfair._datasets.stored import PARTS, Split
 from itemfair._errors import InputError, counted
-from itemfair._files.table.columns import Known
+from itemfair._files.table.kinds import Known
 from itemfair._files.table.oddities import lookalike_note
 from itemfair._files.table.values import Ids
 
@@ -30,7 +36,10 @@ class Prepared:
     notes: list[str]  # warnings for the user
 
 
-def prepare_split(dataset: str, definition: Definition, mirror: str | None) -> Prepared:
+def prepare_split(
+    dataset: str, definition: Definition, mirror: str | None, published_ties: bool = False
+) -> Prepared:
+    """With `published_ties`, rows of equal time are ordered as in the paper's run."""
     paths = find_all(dataset, definition, mirror)
     if paths is None:
         names = [str(path) for path in own_paths(definition).values()] or file_names(definition)[:1]
@@ -41,7 +50,7 @@ def prepare_split(dataset: str, definition: Definition, mirror: str | None) -> P
     if is_given_split(definition):
         prepared = _as_given(paths, definition)
     else:
-        prepared = _cut(paths["path"], definition)
+        prepared = _cut(paths["path"], definition, published_ties)
     _check_usable(dataset, prepared.split, is_given_split(definition))
     prepared.notes.extend(_caveats(prepared.split))
     sizes = [len(user) for user, _ in prepared.split.parts.values()]
@@ -50,11 +59,13 @@ def prepare_split(dataset: str, definition: Definition, mirror: str | None) -> P
     return prepared
 
 
-def _cut(path: Path, definition: Definition) -> Prepared:
+def _cut(path: Path, definition: Definition, published_ties: bool) -> Prepared:
     method, ratios = definition.get("split", "ratio"), definition.get("ratios", RATIOS)
     if method == "global_time":
         definition = {"order": "time", **definition}
     raw = read_interactions(path, definition)
+    if published_ties:
+        raw = sorted_as_published(raw)
     order, core = _order(raw, definition), definition.get("min_interactions", CORE)
     split = split_interactions(raw, definition.get("threshold"), core, order, method, ratios)
 
@@ -65,6 +76,8 @@ def _cut(path: Path, definition: Definition) -> Prepared:
         steps.append(f"users and items with fewer than {core} interactions were removed")
     filters = " and ".join(filter(None, [", ".join(steps[:-1]), steps[-1]]))
     ordered = _order_words(raw, order)
+    if published_ties:
+        ordered += ", with tied times in the order of RecBole's unstable sort"
     percents = "/".join(f"{float(100 * share):.3g}" for share in shares(ratios))
     cut = {
         "ratio": f"Each user's interactions were split {percents} into training, validation and "

@@ -1,13 +1,13 @@
 """From raw interactions to a split: deduplicate, binarise, keep the core, order and cut."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
 import pandas as pd
 
-from itemfair._arrays import Bools, Floats, Ints, places_in_groups
+from itemfair._arrays import Bools, Floats, Ints, places_in_groups, torch_permutation
 from itemfair._datasets.stored import PARTS, Split
 from itemfair._errors import InputError
 from itemfair._files.table.values import Ids
@@ -44,19 +44,6 @@ def kept_rows(raw: Interactions, threshold: float | None, core: int) -> Ints:
     return rows
 
 
-def torch_permutation(size: int, seed: int) -> Ints:
-    """What torch.randperm gives for this seed, without torch and whatever its version.
-
-    Both libraries seed the Mersenne Twister alike, and torch shuffles from the front.
-    """
-    draws = np.random.RandomState(seed).randint(0, 2**32, size, dtype=np.uint32)
-    places = np.arange(size)
-    order = places.tolist()
-    for here, there in enumerate((places + draws % (size - places)).tolist()):
-        order[here], order[there] = order[there], order[here]
-    return np.array(order)
-
-
 def shares(ratios: Sequence[float]) -> list[Fraction]:
     """Exact, so that a tenth of 30 rows is 3 however the ratios are written.
 
@@ -74,6 +61,28 @@ def in_order(rows: Ints, time: Ints | Floats | None, order: str) -> Ints:
     if order == "time" and time is not None:
         return np.argsort(time[rows], kind="stable")
     return torch_permutation(len(rows), SPLIT_SEED)
+
+
+def published_time_order(time: Ints | Floats) -> Ints:
+    """RecBole's order of the raw rows. Tied times fall as NumPy's quicksort left them before 1.25.
+
+    NumPy still uses that sort for longdouble, and SIMD code for other types.
+    """
+    return np.argsort(time.astype(np.float64).astype(np.longdouble), kind="quicksort")
+
+
+def sorted_as_published(raw: Interactions) -> Interactions:
+    """All later sorts are stable, so this order decides repeats, the numbering and the cuts."""
+    if raw.time is None:
+        return raw
+    order = published_time_order(raw.time)
+    return replace(
+        raw,
+        user=Ids(raw.user.codes[order], raw.user.labels),
+        item=Ids(raw.item.codes[order], raw.item.labels),
+        rating=None if raw.rating is None else raw.rating[order],
+        time=raw.time[order],
+    )
 
 
 def last_of_each(user: Ints, *held: Fraction) -> Ints:
@@ -114,6 +123,7 @@ def split_interactions(
             "split. Lower this dataset's `min_interactions` or `threshold`."
         )
     sequence = in_order(rows, raw.time, order)
+    user_order = pd.unique(user[sequence])
     by_user = np.argsort(user[sequence], kind="stable")
     user, item = user[sequence[by_user]], item[sequence[by_user]]
     held = [Fraction(0)] * 2 if method == "leave_one_out" else shares(ratios)[1:]
@@ -123,4 +133,5 @@ def split_interactions(
     else:
         part = last_of_each(user, *held)
     parts = {name: (user[part == at], item[part == at]) for at, name in enumerate(PARTS)}
-    return Split(raw.user.labels.take(user_codes), raw.item.labels.take(item_codes), parts)
+    users, items = raw.user.labels.take(user_codes), raw.item.labels.take(item_codes)
+    return Split(users, items, parts, user_order)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from scipy import sparse
 
 PARTS = ("train", "valid", "test")
+_USER_ORDER = "user_order.parquet"
 
 
 @dataclass(frozen=True)
@@ -23,11 +24,20 @@ class Split:
     """Users and items are numbered in the order in which the filtered file first names them.
 
     Each part is ordered by user. A user or an item may be absent from any of the parts.
+    `user_order` has the users as they first came once the rows were shuffled or sorted by time.
     """
 
     users: pa.Array
     items: pa.Array
     parts: dict[str, tuple[Ints, Ints]]
+    user_order: Ints | None = None
+
+    def training_rows(self) -> tuple[Ints, Ints]:
+        """Users and items in RecBole's order, from which a training's draws start."""
+        user, item = self.parts["train"]
+        turn = user if self.user_order is None else np.argsort(self.user_order)[user]
+        rows = np.argsort(turn, kind="stable")
+        return user[rows].astype(np.int64), item[rows].astype(np.int64)
 
     def matrix(self, *parts: str) -> "sparse.csr_array":
         from scipy import sparse  # most jobs need none, and it is a quarter of their start
@@ -47,6 +57,8 @@ def _write(path: str | Path, **columns: pa.Array | Ints | Floats) -> None:
 def write_split(folder: Path, split: Split) -> None:
     _write(folder / "users.parquet", user=split.users)
     _write(folder / "items.parquet", item=split.items)
+    order = np.arange(len(split.users)) if split.user_order is None else split.user_order
+    _write(folder / _USER_ORDER, user=split.users.take(order))
     for part, (user, item) in split.parts.items():
         _write(folder / f"{part}.parquet", user=split.users.take(user), item=split.items.take(item))
 
@@ -65,7 +77,10 @@ def read_split(folder: Path) -> Split:
         part: (_numbers(tables[part]["user"], users), _numbers(tables[part]["item"], items))
         for part in PARTS
     }
-    return Split(users, items, parts)
+    if not (folder / _USER_ORDER).exists():  # a split from before version 0.3
+        return Split(users, items, parts)
+    order = pq.ParquetFile(folder / _USER_ORDER).read()["user"]
+    return Split(users, items, parts, _numbers(order, users))
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,14 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+from itemfair._arrays import Ints
 from itemfair._errors import InputError
+from itemfair._seed import SEED
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 
 class Diverged(InputError):
@@ -13,9 +19,33 @@ class Diverged(InputError):
 
 @dataclass(frozen=True)
 class Schedule:
-    batch_size: int
-    max_epochs: int
-    patience: int
+    """The defaults are the paper's."""
+
+    batch_size: int = 4096
+    max_epochs: int = 300
+    patience: int = 10
+    min_epochs: int = 0
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that decides a fit, but the data. A solver ignores the seed and the schedule."""
+
+    algorithm: str
+    hyperparameters: dict[str, Any]
+    seed: int = SEED
+    schedule: Schedule = Schedule()
+    as_published: bool = False  # with the quirk that this model had in the paper's run
+    code: str = ""  # a digest of the model's code
+
+
+@dataclass(frozen=True)
+class TrainingSet:
+    """The training rows as a matrix of users by items, and in the order that draws start from."""
+
+    matrix: "sparse.csr_array"
+    user: Ints
+    item: Ints
 
 
 @dataclass(frozen=True)

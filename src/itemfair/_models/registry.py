@@ -36,6 +36,8 @@ NETWORKS = {
     "RaCT": "own_schedules:RaCT",
     "RecVAE": "own_schedules:RecVAE",
 }
+# These follow `Recipe.as_published`. A solver among them also has `fit_all_as_published`.
+WITH_A_PUBLISHED_QUIRK = ("Pop", "ItemKNN", "NGCF")
 
 
 def implementation(algorithm: str) -> str:

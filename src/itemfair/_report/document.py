@@ -55,6 +55,7 @@ def render(
     shared |= {"results": results, "models": list(results.table("scores")["model"].unique())}
     return _JINJA.get_template("frame.tex.j2").render(
         shared,
+        headline=[text for show in paper for text in offered(show, "headline", results, study)],
         abstract=[text for show in paper for text in offered(show, "abstract", results, study)],
         paper=[_section(show, shared) for show in paper],
         extensions=[_section(show, shared) for show in extensions],

@@ -1,7 +1,7 @@
 """What is known of a study before it runs, from which each analysis lists what it will show."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -41,6 +41,7 @@ class Outline:
     published_counts: dict[str, dict[str, list[int]]]
     networks: list[str]  # the models that are trained anew for each seed
     missing: list[str]  # what the config asks for, but could not be made
+    as_published: list[str] = field(default_factory=list)  # the datasets with the paper's quirks
 
     @property
     def datasets(self) -> list[str]:

@@ -4,7 +4,12 @@ import json
 import os
 
 import pandas as pd
+import pytest
 from support import assert_same
+
+from itemfair._models.recipe import Recipe, Schedule
+from itemfair._workflow.jobs import fitting
+from itemfair._workflow.records.store import Fitted
 
 
 def test_a_search_chooses_on_validation_and_a_diverged_point_loses(trained_project):
@@ -19,6 +24,7 @@ def test_a_search_chooses_on_validation_and_a_diverged_point_loses(trained_proje
         return sum(job.startswith("trial") for job in project.ran("setup"))
 
     project.configure(models=["ItemKNN", "BPR"], hyperparameters="search")
+    project.configure(model_catalogue={"BPR": {"min_epochs": {"tiny": 3}}})
     assert (search([1e30, 0.01], [2, 20]), search([1e30, 0.05, 0.01], [2, 5, 20])) == (2, 1)
     log = project.folder / "results/t/logs/tiny/shared_search/ItemKNN.log"
     assert "Fitting 3 of 9" in log.read_text()
@@ -27,9 +33,18 @@ def test_a_search_chooses_on_validation_and_a_diverged_point_loses(trained_proje
     chosen = trials[trials["chosen"]].set_index("model")
     assert chosen["valid_ndcg"].to_dict() == trials.groupby("model")["valid_ndcg"].max().to_dict()
     assert_same(*(table[["hyperparameters", "valid_ndcg"]] for table in (chosen, final)))
+    assert list(project.table("stopping")["min_epochs"]) == [3]
     (lost,) = trials["hyperparameters"][trials["valid_ndcg"].isna()]
     assert json.loads(lost)["learning_rate"] == 1e30
     assert "diverged" in (project.folder / "results/t/tiny/parts/train/BPR.json").read_text()
+
+
+@pytest.mark.parametrize(("runner_up", "is_near"), [(0.2991, True), (0.2989, False)])
+def test_a_stop_that_hung_on_a_near_tie_is_warned_of(runner_up, is_near):
+    fitted = Fitted({"curve": [0.1, 0.3, runner_up, 0.2]})
+    (row,), warnings = fitting.stopping(fitted, Recipe("BPR", {}, 5, Schedule(patience=1)))
+    assert row["margin"] == pytest.approx(runner_up - 0.3)
+    assert ["epochs 2 and 3 are 0.000900 apart" in text for text in warnings] == [True] * is_near
 
 
 def test_a_first_run_that_compiles_the_kernels_equals_a_later_one(project, tmp_path):

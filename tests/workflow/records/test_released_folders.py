@@ -1,32 +1,19 @@
 """The folders that the released versions left."""
 
-import io
 import os
 import shutil
 import signal
-import subprocess
-import tarfile
 
 import pytest
 from projects import POP, SCORES, wait_for
+from releases import RELEASES, checkout
 from support import (
-    ROOT,
     assert_same,
-    need,
 )
 
 from itemfair._workflow.records.store import Entry
 
-RELEASES = {"version 1": "f83e59e", "version 2": "c910618"}
 TEX = "reports/t/report.tex"
-
-
-def checkout(commit, folder):
-    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
-    need(archive.returncode == 0, f"this clone does not have the commit {commit}")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="data")
-    return folder
 
 
 @pytest.fixture(params=RELEASES)

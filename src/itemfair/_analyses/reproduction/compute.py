@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from itemfair._analyses.parts import Tables
+from itemfair._analyses.reproduction.verdicts import COLUMNS, PRINTED, Replays, verdicts
 from itemfair._files.writing.results import read_csv
 from itemfair._measures.standings import best_runs
 from itemfair._measures.table import FAIRNESS, RELEVANCE
@@ -14,14 +15,16 @@ from itemfair._report.results import Claim, Finding, Results
 TABLES = {
     "reproduction": "dataset model measure published value difference",
     "reproduction_seeds": "dataset model measure published seeds min max inside",
+    "reproduction_verdicts": COLUMNS,
 }
-_PRINTED = 5e-7  # the paper rounds to six decimals
 
 
 @dataclass(frozen=True)
 class Audit:
     comparable: list[str]  # the datasets that have the paper's cut-off and protocol
     networks: list[str]
+    replays: Replays
+    published_counts: dict[str, dict[str, list[int]]]
 
 
 def compute(settings: Audit, results: Results, published: Path) -> Tables:
@@ -30,14 +33,18 @@ def compute(settings: Audit, results: Results, published: Path) -> Tables:
     theirs = theirs[theirs["dataset"].isin(settings.comparable)]
     keys = ["dataset", "model", "k", "measure"]
     table = results.table("scores").merge(theirs, on=keys)
+    table["difference"] = table["value"] - table["published"]
 
     seeds = results.table("seed_scores")
     seeds = seeds[seeds["model"].isin(settings.networks)].groupby(keys, sort=False)["value"]
     spread = seeds.agg(seeds="count", min="min", max="max").reset_index().merge(theirs, on=keys)
     spread = spread[spread["seeds"] > 1].dropna()
-    inside = spread["published"].between(spread["min"] - _PRINTED, spread["max"] + _PRINTED)
+    inside = spread["published"].between(spread["min"] - PRINTED, spread["max"] + PRINTED)
     return {
-        "reproduction": table.assign(difference=table["value"] - table["published"]),
+        "reproduction": table,
+        "reproduction_verdicts": verdicts(
+            table, results, settings.replays, settings.published_counts
+        ),
         "reproduction_seeds": spread.assign(inside=inside),
     }
 

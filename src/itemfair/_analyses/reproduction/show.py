@@ -5,8 +5,8 @@ import pandas as pd
 
 from itemfair._measures.table import FAIRNESS
 from itemfair._report import style
-from itemfair._report.latex import Rows, escape, measure_label, number, tabular
-from itemfair._report.numbers import brief, joined
+from itemfair._report.latex import RULE, Rows, escape, measure_label, number, tabular, whole
+from itemfair._report.numbers import joined
 from itemfair._report.outline import Canvas, Figure, Outline, Results, Table
 from itemfair._report.style import WIDTH, literal, look
 
@@ -17,7 +17,8 @@ def tables(study: Outline) -> dict[str, Table]:
     several = study.published if len(study.config["seeds"]) > 1 else []
     with_networks = [x for x in several if set(study.models[x]) & set(study.networks)]
     beside = study.each("reproduction", _beside, study.published)
-    return beside | study.each("reproduction_seeds", _ranges, with_networks)
+    verdicts = {"reproduction_verdicts": _verdicts} if study.published else {}
+    return verdicts | beside | study.each("reproduction_seeds", _ranges, with_networks)
 
 
 def figures(study: Outline) -> list[Figure]:
@@ -25,14 +26,45 @@ def figures(study: Outline) -> list[Figure]:
     return [Figure("reproduction", dataset, title, _draw) for dataset in study.published]
 
 
+def _verdicts(results: Results) -> str:
+    rows: Rows = []
+    for dataset, models in results.table("reproduction_verdicts").groupby("dataset", sort=False):
+        rows += [RULE] if rows else []
+        for place, row in enumerate(models.itertuples()):
+            is_exact = row.matched == row.scores
+            difference = [number(f"{row.largest_difference:.6f}"), measure_label(row.measure)]
+            epoch = "" if pd.isna(row.best_epoch) else whole(int(row.best_epoch))
+            cells = [
+                "" if place else escape(dataset),
+                escape(row.model) + r"$^\dagger$" * row.min_epochs_inferred,
+                row.verdict,
+                f"{row.matched} of {row.scores}",
+                *(["", ""] if is_exact else difference),
+                epoch,
+                "yes" if row.replayed else "no",
+            ]
+            rows.append(cells)
+    header = ["Dataset", "Model", "Verdict", "Matched", "Largest difference", "in"]
+    return tabular("lllrrlrl", [*header, "Epoch kept", "Replayed"], rows)
+
+
+def floor_caption(results: Results) -> str:
+    verdicts = results.table("reproduction_verdicts")
+    return "".join(
+        rf" $\dagger$: held to at least {row.min_epochs} epochs, a floor that is inferred from the "
+        "published scores. Validation still picks the epoch."
+        for row in verdicts.itertuples()
+        if row.min_epochs_inferred
+    )
+
+
 def _beside(results: Results, dataset: str) -> str:
+    """To the six decimals that the paper prints."""
     ours, theirs = (results.wide("reproduction", dataset, x) for x in ("value", "published"))
     rows: Rows = []
     for name in ours:
-        # The paper prints six decimals, so both are shown alike and to no more than that.
-        decimals = 6 if ours[name].max() < 0.01 else 4
         for *labels, table in ((measure_label(name), "this run", ours), ("", "paper", theirs)):
-            cells = ["n/a" if pd.isna(x) else number(f"{x:.{decimals}f}") for x in table[name]]
+            cells = ["n/a" if pd.isna(x) else number(f"{x:.6f}") for x in table[name]]
             rows.append([*labels, *cells])
         rows.append(r"\addlinespace[2pt]")
     undecided = _undecided(results, dataset)
@@ -55,12 +87,33 @@ def _ranges(results: Results, dataset: str) -> str:
     return tabular("l" + r"r@{\ \ }c" * len(models), header, rows, above)
 
 
+def _with_other_draws(results: Results, dataset: str | None = None) -> list[str]:
+    """The published networks that are not replayed."""
+    verdicts = results.table("reproduction_verdicts", dataset)
+    networks = verdicts.dropna(subset="best_epoch")
+    return [row.model for row in networks.itertuples() if not row.replayed]
+
+
+def has_other_draws(results: Results) -> bool:
+    return bool(_with_other_draws(results))
+
+
 def _undecided(results: Results, dataset: str) -> list[str]:
-    """The published networks that have one seed here."""
-    trained = results.table("training", dataset)
-    seeds = trained[trained["epochs"] > 0].groupby("model", sort=False)["seed"].nunique()
-    published = set(results.table("reproduction", dataset)["model"])
-    return [model for model, count in seeds.items() if count == 1 and model in published]
+    """Those of them that have one seed here."""
+    seeds = results.table("training", dataset).groupby("model")["seed"].nunique()
+    return [model for model in _with_other_draws(results, dataset) if seeds[model] == 1]
+
+
+def _matched(results: Results, dataset: str | None = None) -> str:
+    verdicts = results.table("reproduction_verdicts", dataset)
+    return f"{verdicts['matched'].sum()} of {verdicts['scores'].sum()}"
+
+
+def headline(results: Results, study: Outline) -> list[str]:
+    compared = results.table("reproduction_verdicts")["dataset"].unique()
+    if not len(compared):
+        return []
+    return [f"{_matched(results)} scores on {joined(compared)} match the paper to six decimals."]
 
 
 def _draw(canvas: Canvas, results: Results, dataset: str) -> None:
@@ -89,10 +142,11 @@ def finding(results: Results, dataset: str) -> str:
         part = rows[rows["measure"].isin(names)]
         worst = part.loc[part["difference"].abs().idxmax()]
         where = worst.model if what == "NDCG" else f"{worst.model}, {worst.measure}"
-        sentences.append(f"in {what} is {brief(worst.difference)} ({where})")
-    near = (rows["difference"].abs() <= 0.01).sum()
+        sentences.append(f"in {what} is {abs(worst.difference):.6f} ({where})")
+    matched, near = _matched(results, dataset), (rows["difference"].abs() <= 0.01).sum()
     return (
-        f"On {dataset}, {near} of {len(rows)} scores are within 0.01 of the published ones. "
+        f"On {dataset}, {matched} scores match the published ones to six decimals, and {near} are "
+        "within 0.01. "
         f"The largest difference {sentences[0]}, and the largest {sentences[1]}."
         + _noise(results, dataset)
     )
@@ -110,16 +164,20 @@ def _noise(results: Results, dataset: str) -> str:
 
 
 def summary(results: Results, study: Outline) -> list[str]:
-    rows = results.table("reproduction").dropna()
-    if rows.empty:
-        return []
-    lines = ["The largest gap to the paper:"]
-    for dataset, scores in rows.groupby("dataset", sort=False):
-        worst = scores.loc[scores["difference"].abs().idxmax()]
-        lines.append(
-            f"  {dataset}: {worst.model}'s {worst.measure} is {worst.value:.4f}, against "
-            f"{worst.published:.4f}.{_noise(results, dataset)}"
-        )
+    lines = []
+    for dataset, models in results.table("reproduction_verdicts").groupby("dataset", sort=False):
+        lines.append(f"Against the paper on {dataset}, {_matched(results, dataset)} scores match:")
+        for row in models.itertuples():
+            line = f"  {row.model:<9} {row.matched:>2} of {row.scores}"
+            if row.matched < row.scores:
+                line += f", largest difference {row.largest_difference:+.6f} ({row.measure})"
+            if pd.notna(row.best_epoch):
+                line += f", epoch {row.best_epoch:.0f}"
+            if row.min_epochs_inferred:
+                line += f", held to at least {row.min_epochs} (inferred from the paper's scores)"
+            lines.append(line)
+        if noise := _noise(results, dataset):
+            lines.append(f" {noise}")
     if any(_undecided(results, dataset) for dataset in study.datasets):
         lines.append(f"  For more seeds, add --config {MORE_SEEDS}.")
-    return ["\n".join(lines)]
+    return ["\n".join(lines)] if lines else []

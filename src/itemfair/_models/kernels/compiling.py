@@ -5,19 +5,19 @@ under which fresh and cached code round differently. Work is cut into parts by i
 a kernel's result does not depend on the number of threads.
 """
 
+import fcntl
 import hashlib
 import re
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
 import numba
-from filelock import FileLock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 THREADS: int = vars(numba.config)["NUMBA_NUM_THREADS"]
@@ -48,6 +48,15 @@ def _sources_digest(path: Path) -> str:
     return hashlib.sha256("".join(texts.values()).encode()).hexdigest()
 
 
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """With the system's own lock, which a kill releases. A marker file would outlive its job."""
+    with ExitStack() as stack:
+        with suppress(OSError):  # a file system without locks: each job compiles for itself
+            fcntl.flock(stack.enter_context(path.open("a")), fcntl.LOCK_EX)
+        yield
+
+
 def kernel(function: Function, allocates: bool = False) -> Function:
     """Compiled at its first call, by one process while the others wait, and kept on disk."""
     options = _OPTIONS | {"_nrt": allocates}
@@ -61,9 +70,7 @@ def kernel(function: Function, allocates: bool = False) -> Function:
     load_or_compile = dispatcher.compile
 
     def in_turn(signature: Any) -> Any:
-        with ExitStack() as stack:
-            with suppress(OSError, NotImplementedError):  # a file system without locks
-                stack.enter_context(FileLock(lock).acquire(poll_interval=0.005))
+        with _locked(lock):
             try:
                 return load_or_compile(signature)
             except (EOFError, UnpicklingError):  # a file that a power cut left short

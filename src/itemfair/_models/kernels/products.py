@@ -7,6 +7,7 @@ in the matrix. Here the right factor is packed once, and a cell depends on its r
 import math
 from dataclasses import dataclass
 
+import numba
 import numpy as np
 from llvmlite.binding import get_host_cpu_features
 
@@ -23,9 +24,18 @@ from itemfair._models.kernels.vectors import (
     store,
 )
 
+
+def _compiles_for_avx512() -> bool:
+    """Numba's target and not this processor, because its cache tells only targets apart."""
+    features = vars(numba.config)["CPU_FEATURES"]
+    if features is None:
+        return bool(get_host_cpu_features().get("avx512f"))
+    return "+avx512f" in features.split(",")
+
+
 # A tile is six rows of a strip: twelve registers, which keep two multiply-add units busy.
 TILE = 6
-STRIP = 32 if get_host_cpu_features().get("avx512f") else 16
+STRIP = 32 if _compiles_for_avx512() else 16
 _DEPTH, _ROWS = 320, 96  # so a strip stays in the first cache, and the left rows in the second
 
 

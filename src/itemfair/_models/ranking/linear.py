@@ -31,14 +31,16 @@ def _add_rows(history: Pattern, links: Pattern, weights: Floats, first: int, out
                 scores[link_items[at]] += weights[at]
 
 
-def linear_scorer(train: sparse.csr_array, weights: sparse.csc_array) -> Scorer:
+def linear_scorer(
+    train: sparse.csr_array, weights: sparse.csc_array, summed_in: type = np.float64
+) -> Scorer:
     """history @ weights. Single-precision weights, summed in double, tie in any order."""
     by_source = weights.tocsr()
     history, links, amounts = pattern(train), pattern(by_source), by_source.data
     n_items = train.shape[1]
 
     def scores(start: int, stop: int) -> Floats:
-        out = np.empty((stop - start, n_items))
+        out: Floats = np.empty((stop - start, n_items), summed_in)
         in_parallel(
             partial(_add_rows, history, links, amounts, start + a, out[a:b])
             for a, b in spans(len(out), math.ceil(len(out) / (4 * THREADS)))

@@ -57,6 +57,11 @@ class _Interactions(Dataset):
             self.field2source[field] = FeatureSource.INTERACTION
             self.field2id_token[field] = np.arange(size + 1)
 
+    def _history_matrix(self, *arguments: Any, **options: Any) -> Any:
+        """RecBole 1.2 shuffles here. The paper's 1.0.1 did not, so it must not move the weights."""
+        with torch.random.fork_rng(devices=[]):
+            return super()._history_matrix(*arguments, **options)
+
 
 @contextmanager
 def old_scipy() -> Iterator[None]:

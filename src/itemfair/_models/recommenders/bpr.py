@@ -32,15 +32,9 @@ class BPR(Network):
             self.row_of = np.arange(self.table.shape[1])
             move_embeddings(model, self.table, self.row_of)
 
-    def learn(
-        self,
-        batches: Iterable[Batch],
-        optimizer: Any,
-        random: np.random.Generator,
-        **arguments: Any,
-    ) -> Iterator[float]:
+    def learn(self, batches: Iterable[Batch], optimizer: Any, **arguments: Any) -> Iterator[float]:
         if not self.use_kernels:
-            yield from super().learn(batches, optimizer, random)
+            yield from super().learn(batches, optimizer)
             return
 
         gradients: dict[int, Floats] = defaultdict(partial(zeros, *self.table.shape[1:]))

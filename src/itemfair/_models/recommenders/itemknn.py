@@ -8,13 +8,13 @@ import numpy as np
 from scipy import sparse
 
 from itemfair._arrays import Floats, Ints, places_in_groups
-from itemfair._models.kernels.compiling import helper, in_parallel, kernel
+from itemfair._models.kernels.compiling import helper, in_parallel, kernel, spans
 from itemfair._models.ranking.linear import Pattern, linear_scorer, pattern
 from itemfair._models.ranking.top_k import Scorer
-from itemfair._models.recipe import Cost, Shape
+from itemfair._models.recipe import Cost, Shape, TrainingSet
 
 _LANES = 32  # threads take items in turns, because popular ones cluster at the start
-_KEYS_AT_ONCE = 4_000_000
+_KEYS_AT_ONCE, _ITEMS_AT_ONCE = 4_000_000, 256
 _LAST = 2**32 - 1
 
 
@@ -117,6 +117,40 @@ def fit_all(train: sparse.csr_array, points: Sequence[Mapping[str, Any]]) -> Ite
             largest = max(other["k"] for other in points if other["shrink"] == shrink)
             found[shrink] = neighbours(train, largest, shrink)
         yield linear_scorer(train, _first(found[shrink], point["k"]))
+
+
+def _published_similarities(train: sparse.csr_array, shrink: float) -> Iterator[Floats]:
+    """Each item's similarity to the padding item and all others, rounded as in RecBole."""
+    by_item = train.T.tocsr()
+    norms = np.sqrt(np.append(0, np.diff(by_item.indptr)).astype(np.float32))
+    for start, stop in spans(by_item.shape[0], _ITEMS_AT_ONCE):
+        counts = np.pad((by_item[start:stop] @ train).toarray(), ((0, 0), (1, 0)))
+        for target, together in enumerate(counts, start + 1):
+            together[target] = 0
+            yield together * (1 / (norms[target] * norms + np.float32(shrink) + np.float32(1e-6)))
+
+
+def published_neighbours(train: sparse.csr_array, k: int, shrink: float) -> sparse.csc_array:
+    """Of equally similar items, those that the selection of NumPy before 1.25 happened to keep."""
+    items, weights = [], []
+    for similarities in _published_similarities(train, shrink):
+        chosen = np.flatnonzero(similarities)
+        if len(chosen) > k:
+            # NumPy still uses that selection for longdouble, and SIMD code for other types.
+            chosen = np.argpartition(-similarities.astype(np.longdouble), k - 1)[:k]
+        items.append((chosen - 1).astype(np.int32))
+        weights.append(similarities[chosen])
+    sizes = np.array([len(each) for each in items])
+    return _by_column(np.concatenate(weights), np.concatenate(items), sizes)
+
+
+def fit_all_as_published(
+    data: TrainingSet, points: Sequence[Mapping[str, Any]]
+) -> Iterator[Scorer]:
+    """With RecBole's choice among tied neighbours, and its sums in single precision."""
+    for point in points:
+        weights = published_neighbours(data.matrix, point["k"], point["shrink"])
+        yield linear_scorer(data.matrix, weights, summed_in=np.float32)
 
 
 def cost(values: Mapping[str, Any], shape: Shape, batch_size: int) -> Cost:

@@ -10,6 +10,7 @@ import torch
 from scipy import sparse
 
 from itemfair._arrays import Floats
+from itemfair._models.draws.in_torch import DrawingFrom
 from itemfair._models.kernels.buffers import PANEL, fill_panels, panels_for, roomy, scratch, zeros
 from itemfair._models.kernels.compiling import in_parallel, spans
 from itemfair._models.kernels.products import Packed, multiply, pack
@@ -19,7 +20,7 @@ from itemfair._models.ranking.dot import dot_scorer
 from itemfair._models.ranking.top_k import Scorer
 from itemfair._models.recbole.adapter import USER, Batch
 from itemfair._models.recipe import Cost, Shape
-from itemfair._models.training.network import Network, survivors
+from itemfair._models.training.network import Network
 
 _CELLS_AT_ONCE = 8_000_000
 _USERS_A_TASK, _ITEMS_A_TASK, _FEWEST_USERS = 192, 384, 384
@@ -56,6 +57,8 @@ class MultiVAE(Network):
     def prepare(self) -> None:
         if not self.use_kernels:
             return
+        empty_row = sparse.csr_array((1, self.train.shape[1]), dtype=np.float32)
+        self.histories = sparse.vstack([empty_row, self.train], format="csr")  # by RecBole's id
         self.first = self.model.encoder[0] = _ByItem(self.model.encoder[0])
         self.last = self.model.decoder[-1]
         self.first_gradient = zeros(*self.first.weight.shape)
@@ -72,23 +75,33 @@ class MultiVAE(Network):
         inputs.data = np.repeat(np.maximum(sizes, 1) ** -0.5, sizes).astype(np.float32)
         return inputs
 
-    def backward(self, batch: Batch, random: np.random.Generator, **arguments: Any) -> float:
+    def _after_dropout(self, inputs: sparse.coo_array) -> sparse.coo_array:
+        """RecBole's mask covers a dense matrix with a padding column. Only our entries matter."""
+        dropout, width = self.model.drop_out, self.model.n_items
+        if dropout == 0:
+            return inputs
+        rows, columns = (ids.astype(np.int64) for ids in inputs.coords)
+        call = self.draws.card.call(inputs.shape[0], width)
+        kept = call.kept_at(rows * width + columns + 1, dropout)
+        values = inputs.data[kept] / np.float32(1 - dropout)
+        return sparse.coo_array((values, (rows[kept], columns[kept])), inputs.shape)
+
+    def backward(self, batch: Batch, **arguments: Any) -> float:
         if not self.use_kernels:
-            return super().backward(batch, random)
-        model, history = self.model, self.train[batch[USER].numpy() - 1]
+            return super().backward(batch)
+        model, history = self.model, self.histories[batch[USER].numpy()]
         model.zero_grad()
         model.update += 1
         anneal = model.anneal_cap
         if model.total_anneal_steps > 0:
             anneal = min(anneal, model.update / model.total_anneal_steps)
 
-        kept = survivors(random, (history.nnz,), model.drop_out)
-        inputs = self._unit_rows(history)
-        inputs.data = inputs.data * kept / np.float32(1 - model.drop_out)
-        inputs.eliminate_zeros()
+        inputs = self._after_dropout(self._unit_rows(history))
         encoded = self._encode(inputs).requires_grad_()
         mean, log_variance = model.encoder[1:](encoded).tensor_split([model.lat_dim // 2], dim=1)
-        hidden = model.decoder[:-1](model.reparameterize(mean, log_variance))
+        with DrawingFrom(self.draws):
+            sample = model.reparameterize(mean, log_variance)
+        hidden = model.decoder[:-1](sample)
         divergence = (1 + log_variance - mean**2 - log_variance.exp()).sum(dim=1).mean()
         divergence = -0.5 * anneal * divergence
 

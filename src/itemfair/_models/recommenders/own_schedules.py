@@ -1,6 +1,5 @@
 """The RecBole recommenders that bring a training schedule of their own."""
 
-import numpy as np
 import torch
 
 from itemfair._models.training.network import Network
@@ -12,23 +11,23 @@ class RecVAE(Network):
     def parameter_groups(self) -> list[list[torch.nn.Parameter]]:
         return [list(self.model.encoder.parameters()), list(self.model.decoder.parameters())]
 
-    def train_epoch(self, epoch: int, random: np.random.Generator) -> float:
+    def train_epoch(self, epoch: int) -> float:
         encoder, decoder = self.optimizers
         for _ in range(self.hyperparameters["n_enc_epochs"]):
-            self.sweep(encoder, epoch, random, encoder_flag=True)
+            self.sweep(encoder, epoch, encoder_flag=True)
         self.model.update_prior()
         sweeps = range(self.hyperparameters["n_dec_epochs"])
-        return sum(self.sweep(decoder, epoch, random, encoder_flag=False) for _ in sweeps)
+        return sum(self.sweep(decoder, epoch, encoder_flag=False) for _ in sweeps)
 
 
 class NCL(Network):
     """Clusters its embeddings between epochs, and warms up without the prototype loss."""
 
-    def train_epoch(self, epoch: int, random: np.random.Generator) -> float:
+    def train_epoch(self, epoch: int) -> float:
         if (epoch - 1) % self.hyperparameters["m_step"] == 0:
             self.model.e_step()
         terms = 2 if epoch <= self.hyperparameters["warm_up_step"] else None
-        return self.sweep(self.optimizers[0], epoch, random, terms=terms)
+        return self.sweep(self.optimizers[0], epoch, terms=terms)
 
 
 class RaCT(Network):
@@ -42,12 +41,12 @@ class RaCT(Network):
         actor = [*self.model.encoder.parameters(), *self.model.decoder.parameters()]
         return [actor, list(self.model.critic_net.parameters()), actor]
 
-    def train_epoch(self, epoch: int, random: np.random.Generator) -> float:
+    def train_epoch(self, epoch: int) -> float:
         if epoch == 1:
             stages = ("actor_pretrain", "critic_pretrain")
             for stage, optimizer in zip(stages, self.optimizers, strict=False):
                 self.model.train_stage = stage
                 for _ in range(self.hyperparameters["pretrain_epochs"]):
-                    self.sweep(optimizer, epoch, random)
+                    self.sweep(optimizer, epoch)
         self.model.train_stage = "finetune"
-        return self.sweep(self.optimizers[2], epoch, random)
+        return self.sweep(self.optimizers[2], epoch)

@@ -1,49 +1,44 @@
-"""One epoch's batches, as RecBole forms them."""
+"""One epoch's batches, as RecBole forms them. Their ids are RecBole's, which start at 1."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import torch
-from scipy import sparse
 
-from itemfair._arrays import Ints, is_among
-from itemfair._errors import InputError
+from itemfair._arrays import Ints
+from itemfair._models.draws.negatives import Negatives
+from itemfair._models.draws.source import Draws
+from itemfair._models.kernels.compiling import spans
 from itemfair._models.recbole.adapter import ITEM, LABEL, NEGATIVE, USER, Batch
+from itemfair._models.recipe import TrainingSet
+
+
+def _tensors(columns: dict[str, Ints]) -> Batch:
+    return {name: torch.from_numpy(values) for name, values in columns.items()}
 
 
 class Batches:
-    def __init__(self, train: sparse.csr_array, feeding: str, size: int) -> None:
-        self.feeding, self.size = feeding, size
-        self.n_users, self.n_items = train.shape
-        self.user, self.item = (ids.astype(np.int64) for ids in train.nonzero())
-        if feeding in ("pairs", "labels") and (np.diff(train.indptr) == self.n_items).any():
-            raise InputError(
-                "A user's training rows hold every item, so no negative can be drawn. "
-                "Remove that user from the dataset."
-            )
-        self._known = np.sort(self.user * self.n_items + self.item)
+    def __init__(self, data: TrainingSet, feeding: str, size: int, draws: Draws) -> None:
+        self.data, self.feeding, self.size, self.draws = data, feeding, size, draws
+        if feeding in ("pairs", "labels"):
+            self._negatives = Negatives(data.matrix)
+        # Of the rows, or of the users with the padding one. Each epoch shuffles the last one's.
+        self.order = np.arange(data.matrix.shape[0] + 1 if feeding == "users" else len(data.user))
 
-    def negatives(self, random: np.random.Generator) -> Ints:
-        """For each positive, a uniform draw from the items outside its user's training set."""
-        drawn: Ints = np.empty_like(self.item)
-        pending = np.arange(len(drawn))
-        while len(pending):
-            drawn[pending] = random.integers(self.n_items, size=len(pending))
-            keys = self.user[pending] * self.n_items + drawn[pending]
-            pending = pending[is_among(keys, self._known)]
-        return drawn
-
-    def epoch(self, random: np.random.Generator) -> Iterator[Batch]:
+    def epoch(self) -> Iterator[Batch]:
+        self.order = self.order[self.draws.permutation(len(self.order))]
         if self.feeding == "users":
-            for users in torch.from_numpy(random.permutation(self.n_users) + 1).split(self.size):
-                yield {USER: users}
+            for start, stop in spans(len(self.order), self.size):
+                yield _tensors({USER: self.order[start:stop]})
             return
-        triples = np.stack([self.user, self.item, self.negatives(random)]) + 1
-        shuffled = torch.from_numpy(triples.take(random.permutation(len(self.user)), axis=1))
+        users, items = self.data.user[self.order], self.data.item[self.order]
+        positives = self.size if self.feeding == "pairs" else max(self.size // 2, 1)
+        for start, stop in spans(len(users), positives):
+            negatives = self._negatives.draw(users[start:stop], self.draws.numpy)
+            yield self._batch(users[start:stop] + 1, items[start:stop] + 1, negatives + 1)
+
+    def _batch(self, users: Ints, items: Ints, negatives: Ints) -> Batch:
         if self.feeding == "pairs":
-            for user, item, negative in shuffled.split(self.size, dim=1):
-                yield {USER: user, ITEM: item, NEGATIVE: negative}
-            return
-        for user, item, negative in shuffled.split(max(self.size // 2, 1), dim=1):
-            label = torch.tensor([1.0, 0.0]).repeat_interleave(len(user))
-            yield {USER: user.repeat(2), ITEM: torch.cat([item, negative]), LABEL: label}
+            return _tensors({USER: users, ITEM: items, NEGATIVE: negatives})
+        labels = np.repeat(np.array([1, 0], np.float32), len(users))
+        return _tensors({USER: np.tile(users, 2), ITEM: np.append(items, negatives), LABEL: labels})

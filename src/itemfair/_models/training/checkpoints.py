@@ -24,14 +24,6 @@ class Progress:
     observed: list[torch.Tensor] = field(default_factory=list)
     best: dict[str, torch.Tensor] = field(default_factory=dict)
 
-    @property
-    def epochs(self) -> int:
-        return len(self.curve)
-
-    @property
-    def best_epoch(self) -> int:
-        return self.curve.index(max(self.curve)) + 1 if self.curve else 0
-
 
 def _loose_state(model: Any) -> dict[str, dict[str, Any]]:
     """Counters and tensors that models keep outside their state_dict."""
@@ -56,6 +48,9 @@ def save(checkpoint: Checkpoint, network: Network, progress: Progress) -> None:
         "observed": progress.observed,
         "model": network.model.state_dict(),
         "loose": _loose_state(network.model),
+        "uses_kernels": network.use_kernels,
+        "draws": network.draws.state(),
+        "order": torch.from_numpy(network.batches.order),
     }
     optimizers = [optimizer.state_dict() for optimizer in network.optimizers]
     with replacing(checkpoint.path) as temporary, temporary.open("wb") as file:
@@ -65,7 +60,7 @@ def save(checkpoint: Checkpoint, network: Network, progress: Progress) -> None:
         torch.save({"best": progress.best, "optimizers": optimizers}, file)
         file.seek(0)
         file.write(size.to_bytes(_HEADER))
-    log.info("Saved a checkpoint after epoch %d", progress.epochs)
+    log.info("Saved a checkpoint after epoch %d", len(progress.curve))
 
 
 def _verify(file: BinaryIO) -> None:
@@ -96,6 +91,11 @@ def _restore_model(file: BinaryIO, key: str, network: Network, observing: bool) 
     if state["key"] != key or (observing and len(state["observed"]) != len(state["curve"])):
         log.info("Starting afresh, because the checkpoint is of other data, code or settings")
         return None
+    if state["uses_kernels"] != network.use_kernels:  # they lay out the weights in their own way
+        log.warning("Starting afresh, because the checkpoint is from another kind of device")
+        return None
+    network.draws.restore(state["draws"])
+    network.batches.order = state["order"].numpy()
     network.model.load_state_dict(state["model"])
     for path, module in network.model.named_modules():
         for name, value in state["loose"][path].items():
@@ -117,5 +117,5 @@ def resume(checkpoint: Checkpoint, network: Network, observing: bool) -> Progres
     progress.best = state["best"]
     for optimizer, saved in zip(network.optimizers, state["optimizers"], strict=True):
         optimizer.load_state_dict(saved)
-    log.info("Resuming after epoch %d", progress.epochs)
+    log.info("Resuming after epoch %d", len(progress.curve))
     return progress

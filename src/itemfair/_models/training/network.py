@@ -2,41 +2,44 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
 import numpy as np
 import torch
-from scipy import sparse
 
-from itemfair._arrays import Bools, Floats
+from itemfair._arrays import Floats
+from itemfair._models.draws.in_torch import DrawingFrom
+from itemfair._models.draws.source import Draws
 from itemfair._models.ranking.top_k import Scorer
 from itemfair._models.recbole import adapter as recbole
 from itemfair._models.recbole.adapter import Batch
 from itemfair._models.recbole.defaults import default_hyperparameters
-from itemfair._models.recipe import Cost, Diverged, Shape
+from itemfair._models.recipe import Cost, Diverged, Recipe, Shape, TrainingSet
 from itemfair._models.training.adam import Adam
 from itemfair._models.training.batches import Batches
 
 
 class Network:
-    """One with kernels overrides `scorer` and `backward` or `learn`, but uses these on a GPU."""
+    """A model with kernels overrides `scorer`, and `backward` or `learn`, for a CPU.
+
+    On a GPU it uses these methods, with the same draws.
+    """
 
     has_kernels = False
 
-    def __init__(
-        self,
-        algorithm: str,
-        train: sparse.csr_array,
-        hyperparameters: Mapping[str, Any],
-        batch_size: int,
-        device: torch.device,
-    ) -> None:
-        self.train, self.device = train, device
-        self.hyperparameters = default_hyperparameters(algorithm) | dict(hyperparameters)
+    def __init__(self, recipe: Recipe, data: TrainingSet, device: torch.device) -> None:
+        self.recipe, self.train, self.device = recipe, data.matrix, device
+        self.hyperparameters = default_hyperparameters(recipe.algorithm) | recipe.hyperparameters
         self.use_kernels = self.has_kernels and device.type == "cpu"
-        self.model = recbole.build_model(algorithm, train, hyperparameters, batch_size, device)
-        self.batches = Batches(train, recbole.feeding(algorithm, self.model), batch_size)
+        self.draws, batch_size = Draws(recipe.seed), recipe.schedule.batch_size
+        with self.draws.for_weights():
+            self.model = recbole.build_model(
+                recipe.algorithm, self.train, recipe.hyperparameters, batch_size, device
+            )
+        feeding = recbole.feeding(recipe.algorithm, self.model)
+        self.batches = Batches(data, feeding, batch_size, self.draws)
         self.prepare()
         kind = Adam if self.use_kernels else partial(torch.optim.Adam, fused=self.has_kernels)
         rate = self.hyperparameters["learning_rate"]
@@ -48,36 +51,29 @@ class Network:
     def parameter_groups(self) -> list[list[torch.nn.Parameter]]:
         return [list(self.model.parameters())]
 
-    def backward(self, batch: Batch, random: np.random.Generator, **arguments: Any) -> float:
+    def backward(self, batch: Batch, **arguments: Any) -> float:
         """Set the parameters' gradients, and return the loss."""
         self.model.zero_grad()
         on_device = {name: ids.to(self.device) for name, ids in batch.items()}
-        loss = recbole.batch_loss(self.model, on_device, **arguments)
+        with DrawingFrom(self.draws) if self.has_kernels else nullcontext():
+            loss = recbole.batch_loss(self.model, on_device, **arguments)
         loss.backward()
         return loss.item()
 
-    def train_epoch(self, epoch: int, random: np.random.Generator) -> float:
-        return self.sweep(self.optimizers[0], epoch, random)
+    def train_epoch(self, epoch: int) -> float:
+        return self.sweep(self.optimizers[0], epoch)
 
-    def learn(
-        self,
-        batches: Iterable[Batch],
-        optimizer: Any,
-        random: np.random.Generator,
-        **arguments: Any,
-    ) -> Iterator[float]:
+    def learn(self, batches: Iterable[Batch], optimizer: Any, **arguments: Any) -> Iterator[float]:
         """Yield each batch's loss, and then take its step."""
         for batch in batches:
-            yield self.backward(batch, random, **arguments)
+            yield self.backward(batch, **arguments)
             optimizer.step()
 
-    def sweep(
-        self, optimizer: Any, epoch: int, random: np.random.Generator, **arguments: Any
-    ) -> float:
+    def sweep(self, optimizer: Any, epoch: int, **arguments: Any) -> float:
         """One pass over the data. Returns the mean loss of its batches."""
         self.model.train()
         losses = []
-        for loss in self.learn(self.batches.epoch(random), optimizer, random, **arguments):
+        for loss in self.learn(self.batches.epoch(), optimizer, **arguments):
             if not math.isfinite(loss):
                 raise Diverged(
                     f"The loss became NaN or infinite in epoch {epoch}. Lower the model's "
@@ -102,14 +98,6 @@ class Network:
         return lambda start, stop: self.as_scores(
             torch.mm, users[start + 1 : stop + 1], items[1:].T
         )
-
-
-def survivors(random: np.random.Generator, shape: tuple[int, ...], dropout: float) -> Bools:
-    """A dropout mask, its rate exact to 2 ** -17. Raw bits are far quicker than torch's draws."""
-    size = math.prod(shape)
-    bits = random.bit_generator.random_raw((size + 3) // 4).view(np.uint16)[:size]
-    mask: Bools = (bits >= round(dropout * 2**16)).reshape(shape)
-    return mask
 
 
 def cost(values: Mapping[str, Any], shape: Shape, batch_size: int) -> Cost:

@@ -36,10 +36,12 @@ class Preprocessing:
     dataset: str
     definition: dict[str, Any]
     published: dict[str, list[int]] | None  # the paper's counts, by stage
+    published_ties: bool  # whether rows of equal time are ordered as in the paper's run
 
 
 def preprocess(settings: Preprocessing, context: Context, split: list[Path]) -> Tables:
-    prepared = prepare_split(settings.dataset, settings.definition, context.mirror)
+    ties = settings.published_ties
+    prepared = prepare_split(settings.dataset, settings.definition, context.mirror, ties)
     made, notes, rows = prepared.split, list(prepared.notes), []
     write_split(split[0].parent, made)
     kept = [len(made.users), len(made.items), sum(len(user) for user, _ in made.parts.values())]
@@ -57,5 +59,6 @@ def preprocess(settings: Preprocessing, context: Context, split: list[Path]) -> 
     return {
         "datasets": pd.DataFrame(rows),
         "protocols": pd.DataFrame({"protocol": [prepared.protocol]}),
+        "ties_in_time": pd.DataFrame({"as_published": [ties]}),
         "notes": pd.DataFrame({"level": "warning", "note": notes}),
     }

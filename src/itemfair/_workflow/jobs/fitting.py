@@ -4,6 +4,7 @@ import hashlib
 import json
 import logging
 import math
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from importlib import import_module
 from pathlib import Path
@@ -16,8 +17,9 @@ from itemfair._analyses.parts import Tables
 from itemfair._datasets.stored import Split, StoredRun, write_run
 from itemfair._errors import InputError
 from itemfair._files.writing.atomic import read_json, replacing, write_json
-from itemfair._models.recipe import Checkpoint, Diverged, Schedule
-from itemfair._models.registry import implementation
+from itemfair._models.recipe import Checkpoint, Diverged, Recipe, TrainingSet
+from itemfair._models.registry import SOLVERS, implementation
+from itemfair._models.stopping import closest_decision
 from itemfair._seed import SEED
 from itemfair._workflow.jobs.gpus import own_card
 from itemfair._workflow.jobs.job import Context
@@ -25,18 +27,9 @@ from itemfair._workflow.records.digests import model_digest
 from itemfair._workflow.records.store import STORE, Entry, Fitted
 
 _TIE_SEEDS = (-1, SEED)  # the earlier item wins, and a random one
+_RECORDED = ("epochs", "best_epoch", "valid_ndcg", "curve", "device_note")
+_NEAR_TIE = 0.001  # in validation NDCG@10
 log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """All that decides a fit, but the data. A solver has no seed and no schedule."""
-
-    algorithm: str
-    hyperparameters: dict[str, Any]
-    code: str
-    seed: int | None = None
-    schedule: Schedule | None = None
 
 
 @dataclass(frozen=True)
@@ -53,26 +46,37 @@ class Grid:
     points: list[dict[str, Any]]
 
 
+def _training_set(split: Split) -> TrainingSet:
+    return TrainingSet(split.matrix("train"), *split.training_rows())
+
+
 def _entries(recipes: list[Recipe], split: Split) -> list[Entry]:
-    matrices = split.matrix("train"), split.matrix("valid")
-    data = np.concatenate(
-        [x for each in matrices for x in (each.indptr, each.indices)], dtype="<i8"
-    )
+    valid = split.matrix("valid")
+    data = np.concatenate([*split.training_rows(), valid.indptr, valid.indices], dtype="<i8")
     entries = []
     for recipe in recipes:
         # The code is digested anew, because it may have been edited since the jobs were planned.
         current = replace(recipe, code=model_digest(recipe.algorithm))
-        facts = [asdict(current), _TIE_SEEDS, len(split.users), len(split.items)]
+        facts = [asdict(current), _TIE_SEEDS, len(split.users), len(split.items), valid.nnz]
         key = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
         key.update(data.data)
         entries.append(Entry(key.hexdigest()[:32]))
     return entries
 
 
+def _solve(recipe: Recipe, data: TrainingSet, points: list[dict[str, Any]]) -> Iterator[Any]:
+    """A scorer for each point."""
+    solver = import_module(implementation(recipe.algorithm))
+    if recipe.as_published:
+        yield from solver.fit_all_as_published(data, points)
+    else:
+        yield from solver.fit_all(data.matrix, points)
+
+
 def _fit(wanted: Fit, split: Split, context: Context, entry: Entry) -> Fitted:
     from itemfair._models.ranking.top_k import rank, validation_ndcg
 
-    recipe, train, valid = wanted.recipe, split.matrix("train"), split.matrix("valid")
+    recipe, data, valid = wanted.recipe, _training_set(split), split.matrix("valid")
     seen = split.matrix("train", "valid")
 
     def lists(scorer: Any) -> Any:
@@ -87,21 +91,22 @@ def _fit(wanted: Fit, split: Split, context: Context, entry: Entry) -> Fitted:
         return Fitted(record, items, scores, depth=wanted.depth)
 
     log.info("Fitting %s with %s", recipe.algorithm, recipe.hyperparameters)
-    if recipe.schedule is None:
-        solver = import_module(implementation(recipe.algorithm))
-        (scorer,) = solver.fit_all(train, [recipe.hyperparameters])
-        return ranked(scorer, {"valid_ndcg": validation_ndcg(scorer, train, valid)})
+    if recipe.algorithm in SOLVERS:
+        (scorer,) = _solve(recipe, data, [recipe.hyperparameters])
+        return ranked(scorer, {"valid_ndcg": validation_ndcg(scorer, data.matrix, valid)})
     with own_card(context.device, STORE):
         # By name, so that the solvers' jobs do not depend on the training loop.
         trained = import_module("itemfair._models.training.loop").train_network(
-            *(recipe.algorithm, train, valid, recipe.hyperparameters, recipe.seed, recipe.schedule),
+            recipe,
+            data,
+            valid,
             context.device,
             Checkpoint(
                 entry.checkpoint, f"{entry.key} {wanted.traced_depth}", context.checkpoint_seconds
             ),
             lists if wanted.traced_depth else None,
         )
-        record = {x: getattr(trained, x) for x in ("epochs", "best_epoch", "valid_ndcg", "curve")}
+        record = {name: getattr(trained, name) for name in _RECORDED}
         fitted = ranked(trained.scorer, record | {"seed": recipe.seed})
     return replace(fitted, traced=np.array(trained.observed), traced_depth=wanted.traced_depth)
 
@@ -140,6 +145,23 @@ def _row(record: dict[str, Any]) -> dict[str, Any]:
     return record | {"hyperparameters": json.dumps(record["hyperparameters"], sort_keys=True)}
 
 
+def stopping(fitted: Fitted, recipe: Recipe) -> tuple[list[dict[str, Any]], list[str]]:
+    """A network's row on early stopping, and a warning if that hung on a near tie."""
+    if not fitted.record.get("curve"):
+        return [], []
+    row: dict[str, Any] = {"seed": recipe.seed, "min_epochs": recipe.schedule.min_epochs}
+    closest = closest_decision(fitted.record["curve"], recipe.schedule)
+    if closest is None:
+        return [row], []
+    row |= {"earlier_epoch": closest.earlier, "recent_epoch": closest.recent}
+    warning = (
+        f"With seed {recipe.seed}, early stopping hung on a near tie: epochs {closest.earlier} and "
+        f"{closest.recent} are {abs(closest.margin):.6f} apart in validation NDCG@10. Rounding "
+        "could change where it stops; `min_epochs` can carry it past."
+    )
+    return [row | {"margin": closest.margin}], [warning] if abs(closest.margin) < _NEAR_TIE else []
+
+
 def fit(
     settings: Fit,
     context: Context,
@@ -152,7 +174,8 @@ def fit(
     """Export the run, its twin with a random tie-break, and the record of its training."""
     trials, recipe = read_json(choice) if choice else [], settings.recipe
     for best in (trial for trial in trials if trial["chosen"]):
-        recipe = replace(recipe, hyperparameters=best["hyperparameters"])
+        schedule = replace(recipe.schedule, min_epochs=best.get("min_epochs", 0))
+        recipe = replace(recipe, hyperparameters=best["hyperparameters"], schedule=schedule)
     fitted = _stored_or_fitted(replace(settings, recipe=recipe), split, context)
     for path, items, scores in zip((run, ties), fitted.items, fitted.scores, strict=True):
         user, place = np.nonzero(items[:, : settings.depth] >= 0)
@@ -167,7 +190,12 @@ def fit(
         for trial in trials
         if "diverged" in trial
     ]
+    stopping_rows, near_ties = stopping(fitted, recipe)
+    notes += near_ties
+    if device_note := fitted.record.get("device_note"):
+        notes.append(device_note)
     return {
+        "stopping": pd.DataFrame(stopping_rows),
         "training": pd.DataFrame([_row(_record(fitted, recipe.hyperparameters))]),
         "search": pd.DataFrame(trials, dtype=object),
         "notes": pd.DataFrame({"level": "warning", "note": notes}),
@@ -176,7 +204,8 @@ def fit(
 
 def trial(settings: Recipe, context: Context, split: Split, record: Path) -> None:
     fitted = _stored_or_fitted(Fit(settings, 0, 0, True), split, context)
-    write_json(record, _record(fitted, settings.hyperparameters))
+    floor = {"min_epochs": settings.schedule.min_epochs}
+    write_json(record, _record(fitted, settings.hyperparameters) | floor)
 
 
 def _write_choice(trials: list[dict[str, Any]], choice: Path) -> None:
@@ -197,7 +226,7 @@ def shared_search(settings: Grid, context: Context, split: Split, choice: Path) 
     """A solver fits all the points that the store lacks together, because they share work."""
     from itemfair._models.ranking.top_k import validation_ndcg
 
-    points, train, valid = settings.points, split.matrix("train"), split.matrix("valid")
+    points, data, valid = settings.points, _training_set(split), split.matrix("valid")
     entries = _entries([replace(settings.recipe, hyperparameters=x) for x in points], split)
     found = {}
     for place, entry in enumerate(entries):
@@ -206,10 +235,10 @@ def shared_search(settings: Grid, context: Context, split: Split, choice: Path) 
                 found[place] = stored
     new = [place for place in range(len(points)) if place not in found]
     log.info("Fitting %d of %d points", len(new), len(points))
-    solver = import_module(implementation(settings.recipe.algorithm))
-    for place, scorer in zip(new, solver.fit_all(train, [points[x] for x in new]), strict=False):
+    scorers = _solve(settings.recipe, data, [points[place] for place in new])
+    for place, scorer in zip(new, scorers, strict=False):
         try:
-            found[place] = Fitted({"valid_ndcg": validation_ndcg(scorer, train, valid)})
+            found[place] = Fitted({"valid_ndcg": validation_ndcg(scorer, data.matrix, valid)})
         except Diverged as error:
             found[place] = _diverged(error)
         with entries[place].held(None):

@@ -27,7 +27,7 @@ def _load(path: Path) -> Config:
 
 def checked(given: Mapping[str, Any], root: Path) -> Config:
     """With the catalogues, and its numbers as numbers; or an error that names what is wrong."""
-    config: Config = {}
+    config: Config = {"as_published": True}  # an edited config.yaml of version 0.2 lacks it
     # With config.yaml too, because Snakemake skips it for a module that is given a config.
     for name in ("config", "datasets", "models"):
         config |= _load(root / f"config/{name}.yaml")
@@ -45,7 +45,7 @@ def checked(given: Mapping[str, Any], root: Path) -> Config:
                 + suggest(name, set(datasets) - {name})
             )
     _known(typed["datasets"], datasets, "dataset", "datasets")
-    _known(typed["models"], [*models, *general_recommenders()], "model", "models")
+    _known(typed["models"], [*models, *_algorithms()], "model", "models")
     for name in typed["models"]:
         models.setdefault(name, {})
     for name, model in models.items():
@@ -120,12 +120,19 @@ def _known(names: Iterable[str], valid: Iterable[str], noun: str, where: str) ->
             raise InputError(f"There is no {noun} '{name}' (in {where}). {suggest(name, valid)}")
 
 
+def _algorithms() -> list[str]:
+    return sorted({*general_recommenders(), *SOLVERS})
+
+
 def _check_model(name: str, model: Config, datasets: Iterable[str], schema: Config) -> None:
     where = f"model_catalogue.{name}"
     algorithm = model.setdefault("algorithm", name)
-    _known([algorithm], general_recommenders(), "RecBole algorithm", where)
+    _known([algorithm], _algorithms(), "RecBole algorithm", where)
     _known(model.get("per_dataset", {}), datasets, "dataset", f"{where}.per_dataset")
+    _known(model.get("min_epochs", {}), datasets, "dataset", f"{where}.min_epochs")
     solver = SOLVERS.get(algorithm)
+    if solver and "min_epochs" in model:
+        raise InputError(f"{algorithm} has no epochs. Remove {where}.min_epochs.")
     valid = default_hyperparameters(algorithm) if solver is None else solver.defaults
     grid = [{key: value} for key, values in model.get("grid", {}).items() for value in values]
     for values in (model.get("defaults", {}), *model.get("per_dataset", {}).values(), *grid):

@@ -1,12 +1,11 @@
 """A study: its checked config, its datasets and models, and where their files go."""
 
-import csv
 import itertools
 import re
 import shutil
 from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,20 +13,25 @@ from typing import Any
 from itemfair._analyses.inputs import Embeddings, Measures
 from itemfair._datasets.places import SOURCE_KEYS, fingerprint
 from itemfair._files.writing.atomic import sha256
-from itemfair._models.recipe import Schedule
-from itemfair._models.registry import SOLVERS
+from itemfair._models.recipe import Recipe, Schedule
+from itemfair._models.registry import SOLVERS, WITH_A_PUBLISHED_QUIRK
 from itemfair._report.outline import Outline
 from itemfair._workflow.jobs.data import Source
 from itemfair._workflow.jobs.external import ExternalRun
-from itemfair._workflow.jobs.fitting import Fit, Grid, Recipe
+from itemfair._workflow.jobs.fitting import Fit, Grid
 from itemfair._workflow.jobs.job import CONTEXT_KEYS, Context
 from itemfair._workflow.plan.config import Config, checked
+from itemfair._workflow.plan.paper import (
+    INFERRED_MIN_EPOCHS,
+    PUBLISHED_K,
+    Paper,
+    is_cut_as_in_paper,
+)
 from itemfair._workflow.records.digests import digest, model_digest
 from itemfair._workflow.records.missing import Missing, MissingRecord
 
 # Deep enough for the usual cut-offs, so that changing k among them retrains nothing.
 DEPTH = 25
-PUBLISHED_K = 10
 
 
 def file_name(model: str) -> str:
@@ -72,10 +76,8 @@ class Study:
         }
         self.models = self.models_without(self.missing)
         self.points, self.measures = cache(self._points), cache(self._measures)
-        self.published_counts: dict[str, dict[str, list[int]]] = {}
-        for row in self._published("datasets"):
-            counts = [int(row[column]) for column in ("users", "items", "interactions")]
-            self.published_counts.setdefault(row["dataset"], {})[row["stage"]] = counts
+        self.paper = Paper(root)
+        self.published_counts = self.paper.counts
         self.outline = self._outline()
 
     @property
@@ -114,10 +116,6 @@ class Study:
         }
         return {dataset: names for dataset, names in kept.items() if names}
 
-    def _published(self, table: str) -> list[dict[str, str]]:
-        with (self.root / f"data/published/{table}.csv").open(encoding="utf-8") as file:
-            return list(csv.DictReader(file))
-
     def _outline(self) -> Outline:
         config = self.config | {
             f"{kind}_catalogue": {
@@ -125,23 +123,39 @@ class Study:
             }
             for kind, names in (("dataset", "datasets"), ("model", "models"))
         }
-        scored = {
-            row["dataset"]
-            for row in self._published("scores")
-            if row["model"] in self.models.get(row["dataset"], []) and self.k == PUBLISHED_K
-        }
-        published = [x for x in self.datasets if x in scored and self._is_split_as_published(x)]
+        published = [dataset for dataset in self.datasets if self._is_comparable(dataset)]
         missing = [each.what for each in self.missing]
+        quirks = [dataset for dataset in self.datasets if self.is_as_published(dataset)]
         return Outline(
-            config, self.models, published, self.published_counts, self.networks, missing
+            config, self.models, published, self.published_counts, self.networks, missing, quirks
         )
 
-    def _is_split_as_published(self, dataset: str) -> bool:
-        given = self.definition(dataset)
-        is_other = "train" in given or given.get("order") == "file"
-        shares = given.get("ratios", [8, 1, 1])
-        in_tenths = [round(10 * share / sum(shares), 9) for share in shares] == [8, 1, 1]
-        return given.get("split", "ratio") == "ratio" and in_tenths and not is_other
+    def _is_comparable(self, dataset: str) -> bool:
+        """Whether the paper has scores to set beside this dataset's."""
+        has_scores = any((dataset, model) in self.paper.scored for model in self.models[dataset])
+        return has_scores and self.k == PUBLISHED_K and is_cut_as_in_paper(self.definition(dataset))
+
+    def is_as_published(self, dataset: str) -> bool:
+        """Whether the quirks of the paper's run apply."""
+        has_protocol = self.paper.has_protocol(dataset, self.definition(dataset))
+        return has_protocol and bool(self.config["as_published"])
+
+    def has_published_ties(self, dataset: str) -> bool:
+        return self.is_as_published(dataset) and self.definition(dataset)["order"] == "time"
+
+    def replays(self, dataset: str) -> dict[str, Config]:
+        """The models that draw as in the paper, once they have its hyperparameters."""
+        definition = self.definition(dataset)
+        has_papers_split = self.paper.has_protocol(dataset, definition) and (
+            definition["order"] == "random" or self.has_published_ties(dataset)
+        )
+        found = {}
+        for name in self.config["models"] if has_papers_split else []:
+            theirs = self.paper.recipe(dataset, name)
+            if theirs and self.paper.has_draws(dataset, name, self.recipe(dataset, name)):
+                floor = INFERRED_MIN_EPOCHS.get((dataset, name), 0)
+                found[name] = {"hyperparameters": theirs.hyperparameters, "min_epochs": floor}
+        return found
 
     def definition(self, dataset: str) -> Config:
         """What decides a dataset's split."""
@@ -178,11 +192,16 @@ class Study:
         values = {} if self.is_searched(model) else self.hyperparameters(dataset, model)
         values = dict(sorted((self.points(dataset, model)[point] if point else values).items()))
         algorithm = self.model(model)["algorithm"]
+        has_quirk = algorithm in WITH_A_PUBLISHED_QUIRK and self.is_as_published(dataset)
+        recipe = Recipe(algorithm, values, as_published=has_quirk, code=model_digest(algorithm))
         if model in self.solved:
-            return Recipe(algorithm, values, model_digest(algorithm))
-        schedule = Schedule(**{x.name: self.config["training"][x.name] for x in fields(Schedule)})
-        chosen = self.seeds[0] if seed is None else int(seed)
-        return Recipe(algorithm, values, model_digest(algorithm), chosen, schedule)
+            return recipe
+        training = self.config["training"]
+        schedule = Schedule(training["batch_size"], training["max_epochs"], training["patience"])
+        recipe = replace(recipe, seed=int(seed or self.seeds[0]), schedule=schedule)
+        inferred = self.paper.min_epochs(dataset, recipe) if self.is_as_published(dataset) else 0
+        floor = self.model(model).get("min_epochs", {}).get(dataset, inferred)
+        return replace(recipe, schedule=replace(schedule, min_epochs=floor))
 
     def fit(self, dataset: str, model: str, seed: str | None = None) -> Fit:
         traced = self.k if self.config["training"]["trace"] and model in self.trained else 0
@@ -208,7 +227,11 @@ class Study:
     def settings(self, kind: type, dataset: str | None) -> Any:
         """A dataclass, filled by its fields' names from the config and the dataset's facts."""
         values = self.config | {"networks": self.networks, "comparable": self.outline.published}
-        if dataset:
+        if not dataset:
+            replays = {name: self.replays(name) for name in self.outline.published}
+            values |= {"replays": replays, "published_counts": self.published_counts}
+        else:
+            values |= {"published_ties": self.has_published_ties(dataset)}
             values |= {"dataset": dataset, "published": self.published_counts.get(dataset)}
             values |= {"definition": self.definition(dataset), "measures": self.measures(dataset)}
         return kind(**{field.name: values[field.name] for field in fields(kind)})

@@ -12,6 +12,7 @@ from itemfair._workflow.records.syntax import Code, read_code
 
 SOURCE = Path(__file__).resolve().parents[3]
 _MODELS = "itemfair._models."
+_COMPUTING = (_MODELS, "itemfair._arrays", "itemfair._seed")
 _LAYOUTS = "itemfair._files.layouts."
 
 
@@ -66,7 +67,7 @@ def model_digest(algorithm: str) -> str:
     modules = [
         module
         for module in reached_from(name.partition(":")[0], _MODELS + loop)
-        if module.startswith((_MODELS, "itemfair._arrays")) and module != f"{_MODELS}registry"
+        if module.startswith(_COMPUTING) and module != f"{_MODELS}registry"
     ]
     return digest([name, *map(_module_digest, modules)])
 

@@ -40,7 +40,8 @@ def summary(study: Study) -> str:
     results, left_out = Results.read(paths), study.record.in_report()
     outline = replace(study.outline, models=study.models_without(left_out))
     shows = registry.modules("show")
-    parts = [text for show in shows for text in offered(show, "summary", results, outline)]
+    parts = [text for show in shows for text in offered(show, "headline", results, outline)]
+    parts += [text for show in shows for text in offered(show, "summary", results, outline)]
     notes = results.table("notes")
     parts += [
         f"Warning ({', '.join(filter(None, [row.dataset, row.model]))}): {row.note}"

@@ -14,9 +14,11 @@ from typing import IO, Any
 
 from snakemake.exceptions import WorkflowError
 
+from itemfair._errors import InputError
 from itemfair._workflow.jobs import gpus
 from itemfair._workflow.jobs.job import FORCED, RUNNER
 from itemfair._workflow.jobs.logs import JobLog
+from itemfair._workflow.plan.stored_splits import check_stored_splits
 from itemfair._workflow.plan.study import Study
 from itemfair._workflow.records.missing import COMMAND, Missing
 from itemfair._workflow.session import finding, locks, messages, passes
@@ -43,6 +45,7 @@ class Session:
             return
         self._give_each_gpu_one_job()
         if self._is_first_pass:
+            self._protect_stored_splits()
             locks.remove_stale_locks()
             self._earlier_locks = locks.present()
             if still_missing := study.still_missing():
@@ -60,6 +63,13 @@ class Session:
             return False
         by_name = any("gpu" in str(resources.get(key, "")) for key in ("gres", "slurm_extra"))
         return not (resources.get("gpu") or by_name)
+
+    def _protect_stored_splits(self) -> None:
+        try:
+            for warning in check_stored_splits(self._study):
+                messages.say(warning)
+        except InputError as error:
+            sys.exit(f"Error: {error}")
 
     def _give_each_gpu_one_job(self) -> None:
         device = self._study.context.device

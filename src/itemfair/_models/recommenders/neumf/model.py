@@ -19,7 +19,7 @@ from itemfair._models.recbole.adapter import ITEM, LABEL, USER, Batch
 from itemfair._models.recipe import Cost, Shape
 from itemfair._models.recommenders.neumf import kernels
 from itemfair._models.recommenders.neumf.step import Step, as_array
-from itemfair._models.training.network import Network, survivors
+from itemfair._models.training.network import Network
 
 _TORCH_CELLS = 50_000_000  # activations at once
 
@@ -40,14 +40,13 @@ class NeuMF(Network):
             for table in self.tables:
                 table.grad = torch.from_numpy(zeros(*table.shape))
 
-    def backward(self, batch: Batch, random: np.random.Generator, **arguments: Any) -> float:
+    def backward(self, batch: Batch, **arguments: Any) -> float:
         if not (self.use_kernels and self.is_whole):
-            return super().backward(batch, random)
+            return super().backward(batch)
         ids, labels = [batch[USER].numpy(), batch[ITEM].numpy()] * 2, batch[LABEL].numpy()
         size, dropout = len(labels), self.model.dropout_prob
-        masks = [survivors(random, (size, linear.in_features), dropout) for linear in self.linears]
-        masks.append(np.ones((size, self.linears[-1].out_features), bool))
-        step = Step(self.model, self.linears, self.tables, ids, labels, masks)
+        calls = [self.draws.card.call(size, x.in_features, dropout > 0) for x in self.linears]
+        step = Step(self.model, self.linears, self.tables, ids, labels, calls)
         in_parallel(partial(step.run, part) for part in range(len(step.spans)))
         rows, ones = np.arange(size), np.ones(size, np.float32)
 

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import torch
 
-from itemfair._arrays import Bools, Floats, Ints
+from itemfair._arrays import Floats, Ints
+from itemfair._models.draws.card import Call
 from itemfair._models.kernels.buffers import scratch, zeros
 from itemfair._models.kernels.compiling import spans
 from itemfair._models.kernels.products import multiply, pack
@@ -29,9 +30,10 @@ class Step:
         tables: list[Any],
         ids: list[Ints],
         labels: Floats,
-        masks: list[Bools],
+        dropout_calls: list[Call],
     ) -> None:
-        self.ids, self.labels, self.masks = ids, labels, masks
+        self.ids, self.labels = ids, labels
+        self.dropout_calls, self.dropout = dropout_calls, model.dropout_prob
         self.tables, self.linears = list(map(as_array, tables)), linears
         self.last, self.scale = model.predict_layer, 1 / (1 - model.dropout_prob)
         weights = [as_array(linear.weight) * np.float32(self.scale) for linear in self.linears]
@@ -50,7 +52,8 @@ class Step:
 
     def run(self, part: int) -> None:
         span = slice(*self.spans[part])
-        masks = [mask[span] for mask in self.masks]
+        masks = [call.kept(self.dropout, span) for call in self.dropout_calls]
+        masks.append(np.ones((len(masks[0]), self.linears[-1].out_features), bool))
         hidden = [scratch(f"hidden {at}", *mask.shape) for at, mask in enumerate(masks)]
         sides = list(enumerate((0, self.tables[0].shape[1])))  # the user's columns, then the item's
         for side, first in sides:

@@ -1,6 +1,6 @@
 """One layer of NGCF. A block of nodes goes through all of it while it is in the cache."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -34,11 +34,8 @@ class Layer:
         self._weight = zeros(self.inputs + 1, self.outputs)
         self._of_weight = zeros(len(_SHARES), self.inputs + 1, roomy(self.outputs))
         self._inverse_norms = zeros(table.shape[1])
-        self.mask_shape = (table.shape[1], module.linear.out_features)
-
-    def keep(self, kept: Bools) -> None:
-        spare = self.outputs - kept.shape[1]
-        self._kept = np.pad(kept, ((0, 0), (0, spare))) if spare else kept
+        self.width = module.linear.out_features
+        self._kept = np.zeros((table.shape[1], self.outputs), bool)
 
     def _halves(self, stacked: Floats) -> Iterator[tuple[Any, Floats]]:
         """Each of RecBole's two linear maps, with its place in a matrix that stacks them."""
@@ -63,13 +60,14 @@ class Layer:
         for linear, place in self._halves(self._weight):
             place[:] = linear.weight.detach().numpy()
         bias = sum(linear.bias.detach().numpy() for linear in self.linears)
-        self._weight[-1, : self.mask_shape[1]] = bias
+        self._weight[-1, : self.width] = bias
         self._forth, self._back = pack(self._weight), pack(self._weight[:-1].T)
 
-    def forward(self, nodes: Ints) -> None:
-        """From `own` and `messages` to `out`."""
+    def forward(self, nodes: Ints, write_mask: Callable[[Ints, Bools], None]) -> None:
+        """From `own` and `messages` to `out`. `write_mask` fills some nodes' rows of a mask."""
 
         def run(block: Ints) -> None:
+            write_mask(block, self._kept)
             hidden = scratch("hidden", len(block), roomy(self.outputs))
             multiply(
                 self._mixed(block)[:, : self.inputs + 1], self._forth, hidden[:, : self.outputs]

@@ -9,7 +9,9 @@ import numpy as np
 import torch
 from scipy import sparse
 
-from itemfair._arrays import Bools, Floats
+from itemfair._arrays import Bools, Floats, Ints
+from itemfair._models.draws.card import Call, Card
+from itemfair._models.draws.in_torch import DrawingFrom
 from itemfair._models.kernels.buffers import PANEL, panels_for, zeros
 from itemfair._models.kernels.compiling import in_parallel
 from itemfair._models.ranking.dot import dot_scorer
@@ -19,16 +21,22 @@ from itemfair._models.recipe import Cost, Shape
 from itemfair._models.recommenders.ngcf.graph import Edges, Graph
 from itemfair._models.recommenders.ngcf.layer import Layer
 from itemfair._models.recommenders.pairwise import Comparison, move_embeddings, without_padding
-from itemfair._models.training.network import Network, survivors
+from itemfair._models.training.network import Network
 
 
 class NGCF(Network):
     has_kernels = True
 
     def prepare(self) -> None:
+        model = self.model
+        # RecBole leaves message dropout on when it ranks. Where on the card's counter that pass
+        # starts is kept with the weights, so the kept epoch's lists are those that were validated.
+        self.ranking_dropout = model.message_dropout if self.recipe.as_published else 0.0
+        model.register_buffer("ranking_counter", torch.tensor(0))
+        # Node dropout takes the entries by row and then by column, which is this order.
+        adjacency = model.norm_adj_matrix = model.norm_adj_matrix.coalesce()
         if not self.use_kernels:
             return
-        model, adjacency = self.model, self.model.norm_adj_matrix.coalesce()
         matrix = sparse.csr_array(
             (adjacency.values(), adjacency.indices().numpy()), adjacency.shape
         )
@@ -56,31 +64,40 @@ class NGCF(Network):
             for side in (0, 1)
         ]
 
-    def _forward(self, edges: Edges, wanted: Bools, random: np.random.Generator | None) -> None:
+    def _dropout_calls(self, card: Card, dropout: float) -> list[Call]:
+        """Message dropout's call for each layer, which covers all the nodes."""
+        nodes, widths = self.model.n_users + self.model.n_items, self.model.hidden_size_list[1:]
+        return [card.call(nodes, width, dropout > 0) for width in widths]
+
+    def _forward(self, edges: Edges, wanted: Bools, card: Card, dropout: float) -> None:
         """Fill the table. Nothing reads the last layer but for the nodes that are `wanted`."""
 
-        def draw(layer: Layer) -> None:
-            shape, dropout = layer.mask_shape, self.model.message_dropout
-            kept = survivors(random, shape, dropout) if random else np.ones(shape, bool)
-            layer.keep(kept.take(self.graph.node_of, axis=0))
+        def write_mask(call: Call, rows: Ints, out: Bools) -> None:
+            call.write_kept(dropout, self.graph.node_of[rows], rows, out)
 
-        for layer in self.layers:
+        for layer, call in zip(self.layers, self._dropout_calls(card, dropout), strict=True):
             receivers = wanted if layer is self.layers[-1] else self.everyone
             spreading = self._spreading(edges, receivers, layer.own, layer.messages, add=False)
-            in_parallel([partial(draw, layer), layer.pack_weights, *spreading])
-            layer.forward(np.flatnonzero(receivers))
+            in_parallel([layer.pack_weights, *spreading])
+            layer.forward(np.flatnonzero(receivers), partial(write_mask, call))
 
-    def backward(self, batch: Batch, random: np.random.Generator, **arguments: Any) -> float:
+    def train_epoch(self, epoch: int) -> float:
+        loss = super().train_epoch(epoch)
+        self.model.ranking_counter.fill_(self.draws.card.counter)
+        self._dropout_calls(self.draws.card, self.ranking_dropout)  # set aside for `scorer`
+        return loss
+
+    def backward(self, batch: Batch, **arguments: Any) -> float:
         if not self.use_kernels:
-            return super().backward(batch, random)
+            return super().backward(batch)
         graph, dropout = self.graph, self.model.node_dropout
         comparison = Comparison(batch, self.model.n_users, self.table, graph.row_of)
         in_batch = np.zeros_like(self.everyone)
         in_batch[comparison.triples] = True
-        keep = partial(graph.keep, survivors(random, (graph.size,), dropout))
+        keep = partial(graph.keep, self.draws.kept_edges(graph.size, dropout))
         directions = (graph.mirrored, self.transposed), (graph.numbers, self.surviving)
         in_parallel(partial(keep, *direction) for direction in directions)
-        self._forward(self.surviving, in_batch, random)
+        self._forward(self.surviving, in_batch, self.draws.card, self.model.message_dropout)
         measuring = [partial(comparison.measure, panel) for panel in range(len(self.table))]
         narrowing = partial(graph.keep_from, in_batch, self.transposed, self.from_batch)
         in_parallel([narrowing, *measuring])
@@ -98,14 +115,15 @@ class NGCF(Network):
 
     @torch.no_grad()
     def scorer(self) -> Scorer:
+        model, card = self.model, Card(self.draws.seed, int(self.model.ranking_counter))
         if self.use_kernels:
-            self._forward(self.graph.edges, self.everyone, None)
-            return dot_scorer(self.table, *without_padding(self.graph.row_of, self.model.n_users))
-        # RecBole leaves message dropout on when it ranks.
-        self.model.eval()
-        dropout, self.model.message_dropout = self.model.message_dropout, 0.0
-        embeddings = self.model.forward()
-        self.model.message_dropout = dropout
+            self._forward(self.graph.edges, self.everyone, card, self.ranking_dropout)
+            return dot_scorer(self.table, *without_padding(self.graph.row_of, model.n_users))
+        model.eval()  # which ends node dropout, but not message dropout
+        in_training, model.message_dropout = model.message_dropout, self.ranking_dropout
+        with DrawingFrom(self.draws, card):
+            embeddings = model.forward()
+        model.message_dropout = in_training
         return self.torch_dot_scorer(*embeddings)
 
 

@@ -1,50 +1,52 @@
 """Batches, stopping and resuming, with every one of RecBole's models."""
 
-import copy
-
 import numpy as np
 import pandas as pd
 import pytest
 import torch
-from networks import TUNED, all_of, network
+from networks import CPU, TUNED, all_of, network, training_set
 
+from itemfair._models.draws.source import Draws
 from itemfair._models.ranking.top_k import rank
 from itemfair._models.recbole import adapter as recbole
 from itemfair._models.recbole.defaults import general_recommenders
-from itemfair._models.recipe import Checkpoint, Diverged, Schedule
+from itemfair._models.recipe import Checkpoint, Diverged
 from itemfair._models.registry import SOLVERS
-from itemfair._models.training import loop as training
 from itemfair._models.training.batches import Batches
 from itemfair._models.training.checkpoints import resume
-from itemfair._models.training.loop import fit, reseed
-from itemfair._models.training.network import survivors
+from itemfair._models.training.loop import fit
 
 
 def test_batches_hold_each_positive_once_with_a_fresh_negative(train):
-    batches, random = Batches(train, "labels", 256), reseed(0, 1)
-    first, second = (pd.concat(map(pd.DataFrame, batches.epoch(random))) for _ in range(2))
-    assert next(batches.epoch(random))[recbole.LABEL].tolist() == [1] * 128 + [0] * 128
+    batches = Batches(training_set(train), "labels", 256, Draws(0))
+    first, second = (pd.concat(map(pd.DataFrame, batches.epoch())) for _ in range(2))
+    assert next(batches.epoch())[recbole.LABEL].tolist() == [1] * 128 + [0] * 128
     known = train[first[recbole.USER].to_numpy() - 1, first[recbole.ITEM].to_numpy() - 1]
     assert list(known) == list(first[recbole.LABEL]) and len(first) == 2 * train.nnz
     assert not first[first[recbole.LABEL] == 1].duplicated().any()
     assert set(first.itertuples(index=False)) != set(second.itertuples(index=False))
 
 
-def test_dropout_keeps_the_right_share():
-    assert survivors(reseed(0, 1), (999, 201), 0.2).mean() == pytest.approx(0.8, abs=0.003)
+def test_every_model_gets_the_order_and_negatives_that_follow_recboles_weights(train):
+    """Whatever it draws for itself meanwhile: NNCF has dropout."""
+    for algorithm, values in {"NNCF": SMALL["NNCF"], "LightGCN": {}}.items():
+        torch.manual_seed(7)
+        np.random.seed(7)
+        weights = recbole.build_model(algorithm, train, values, 256, CPU).state_dict()
+        first, second = torch.randperm(train.nnz), torch.randperm(train.nnz)
+        model = network(algorithm, train, values)
+        torch.testing.assert_close(model.model.state_dict(), weights, rtol=0, atol=0)
+        idle = network(algorithm, train, values)
+        for epoch in (1, 2):
+            model.train_epoch(epoch)
+            list(idle.batches.epoch())
+        assert model.batches.order.tolist() == first[second].tolist()
+        assert model.draws.state()["numpy"] == idle.draws.state()["numpy"]
 
 
-def test_training_stops_after_patience_and_keeps_the_best_epoch(split, train, monkeypatch):
-    bpr, values, weights = network("BPR", train, {}), iter([0.1, 0.3, 0.2, 0.3, 0.1, 0.9]), []
-
-    def scripted(*_):
-        weights.append(copy.deepcopy(bpr.model.state_dict()))
-        return next(values)
-
-    monkeypatch.setattr(training, "validation_ndcg", scripted)
-    progress = fit(bpr, split.matrix("valid"), 7, Schedule(256, 300, 2))
-    assert (progress.epochs, progress.best_epoch) == (5, 2)
-    torch.testing.assert_close(bpr.model.state_dict(), weights[1], rtol=0, atol=0)
+def test_an_autoencoder_is_fed_the_padding_user_too(train):
+    users = [batch[recbole.USER] for batch in network("MultiVAE", train, {}).batches.epoch()]
+    assert sorted(torch.cat(users).tolist()) == list(range(train.shape[0] + 1))
 
 
 @pytest.mark.parametrize("algorithm", [*TUNED, "LightGCN", "RecVAE"])
@@ -53,14 +55,14 @@ def test_a_resumed_training_ends_with_the_same_scores(algorithm, split, train, t
 
     def scores_after(epochs, key):
         keys.append(key)
-        model = network(algorithm, train, TUNED.get(algorithm, {}))
-        rules = Schedule(256, epochs, 10)
-        fit(model, split.matrix("valid"), 7, rules, Checkpoint(tmp_path / "state", key, 0))
+        values = TUNED.get(algorithm, {})
+        model = network(algorithm, train, values, as_published=True, max_epochs=epochs)
+        fit(model, split.matrix("valid"), Checkpoint(tmp_path / "state", key, 0))
         return all_of(model.scorer(), train)
 
     def last_weights():
         model = network(algorithm, train, TUNED.get(algorithm, {}))
-        assert resume(Checkpoint(tmp_path / "state", keys[-1], 0), model, False).epochs == 5
+        assert len(resume(Checkpoint(tmp_path / "state", keys[-1], 0), model, False).curve) == 5
         return model.model.state_dict()
 
     caplog.set_level("INFO")
@@ -75,9 +77,9 @@ def test_a_resumed_training_ends_with_the_same_scores(algorithm, split, train, t
 
 @pytest.mark.parametrize("algorithm", TUNED)
 def test_a_diverging_model_fails_clearly(algorithm, split, train):
-    model = network(algorithm, train, TUNED[algorithm] | {"learning_rate": 1e30})
+    model = network(algorithm, train, TUNED[algorithm] | {"learning_rate": 1e30}, max_epochs=9)
     with pytest.raises(Diverged, match=r"NaN.*learning_rate"):
-        fit(model, split.matrix("valid"), 7, Schedule(256, 9, 9))
+        fit(model, split.matrix("valid"))
 
 
 SMALL = {
@@ -91,7 +93,7 @@ SMALL = {
     "algorithm", sorted(set(general_recommenders()) - {*TUNED, *SOLVERS, "NCL"})
 )
 def test_recboles_other_recommenders_train_and_rank(algorithm, split, train):
-    model = network(algorithm, train, SMALL.get(algorithm, {}))
-    progress = fit(model, split.matrix("valid"), 7, Schedule(256, 1, 0))
+    model = network(algorithm, train, SMALL.get(algorithm, {}), max_epochs=1)
+    progress = fit(model, split.matrix("valid"))
     ((items, _),) = rank(model.scorer(), train, 5)
     assert progress.valid_ndcg > 0 and (items >= 0).all()

@@ -1,25 +1,20 @@
 """Our networks against RecBole's, from the same weights and batches."""
 
-from importlib import import_module
-from pkgutil import resolve_name
-
 import numpy as np
 import pytest
 import torch
-from networks import TUNED, all_of, network
+from networks import TUNED, all_of, network, plain_torch
 from scipy import sparse
 
+from itemfair._models.draws.in_torch import DrawingFrom
 from itemfair._models.ranking import top_k as ranking
 from itemfair._models.ranking.top_k import validation_ndcg
-from itemfair._models.recbole import adapter as recbole
 from itemfair._models.recommenders import multivae
 from itemfair._models.recommenders.neumf import step as neumf_step
 from itemfair._models.recommenders.ngcf import graph as ngcf_graph
 from itemfair._models.recommenders.ngcf import layer as ngcf_layer
-from itemfair._models.registry import implementation
 from itemfair._models.training.adam import Adam
-from itemfair._models.training.loop import reseed
-from itemfair._models.training.network import Network, survivors
+from itemfair._models.training.network import Network
 
 WIDE = {
     "BPR": {"embedding_size": 330},
@@ -42,51 +37,29 @@ def as_recbole(ours, tensors):
     return tensors
 
 
-class WithoutKernels:
-    """As on a GPU."""
-
-    use_kernels = property(lambda self: False, lambda self, value: None)
-
-
 def twins(algorithm, train, values=None, kind=Network):
     """Ours after some training, and RecBole's own model with the same weights."""
     values = values or TUNED[algorithm]
     ours = network(algorithm, train, values | {"learning_rate": 0.02})
-    ours.train_epoch(1, reseed(7, 1))
+    ours.train_epoch(1)
     return ours, twin_of(ours, algorithm, values, kind)
 
 
 def twin_of(ours, algorithm, values, kind=Network):
     twin = network(algorithm, ours.train, values, kind)
-    twin.model.load_state_dict(as_recbole(ours, ours.model.state_dict()))
+    state = as_recbole(ours, ours.model.state_dict())
+    twin.model.load_state_dict({name: state[name] for name in twin.model.state_dict()})
     twin.model.update = getattr(ours.model, "update", 0)
     return twin
 
 
-def plain_torch(algorithm):
-    return type(algorithm, (WithoutKernels, resolve_name(implementation(algorithm))), {})
-
-
-def replay_dropout(monkeypatch, stock, masks, batch, train):
-    """Make RecBole's dropout use the masks that ours drew, in the same order."""
-
-    def dropout(inputs, p, training=True, inplace=False):
-        mask = torch.from_numpy(masks.pop(0))
-        if mask.ndim == 1:  # MultiVAE draws for the entries of its sparse input only
-            rows = train[batch[recbole.USER].numpy() - 1]
-            rows.data = mask.numpy().astype(np.float32)
-            mask = torch.from_numpy(np.pad(rows.toarray(), ((0, 0), (1, 0))))
-        return inputs * mask / (1 - p)
-
-    def edge_dropout(graph):
-        graph = graph.coalesce()
-        return torch.sparse_coo_tensor(
-            graph.indices(), graph.values() * torch.from_numpy(masks.pop(0)) / 0.8, graph.shape
-        )
-
-    monkeypatch.setattr(torch.nn.functional, "dropout", dropout)
-    if hasattr(stock.model, "sparse_dropout"):
-        stock.model.sparse_dropout.forward = edge_dropout
+def stock_backward(stock, batch, state):
+    """RecBole's own loss and gradients, from the draws that follow `state`."""
+    stock.draws.restore(state)
+    if hasattr(stock.model, "norm_adj_matrix"):
+        stock.model.norm_adj_matrix = stock.model.norm_adj_matrix.coalesce()
+    with DrawingFrom(stock.draws):
+        return stock.backward(batch)
 
 
 @pytest.fixture(params=["narrow", "wide"])
@@ -114,33 +87,25 @@ def sizes(request, monkeypatch, split):
 
 
 @pytest.mark.parametrize("algorithm", TUNED)
-def test_loss_and_gradients_are_recboles(algorithm, sizes, monkeypatch):
+def test_loss_and_gradients_are_recboles(algorithm, sizes):
     values, train = sizes
     ours, stock = twins(algorithm, train, values[algorithm])
-    masks = []
-
-    def recorded(*arguments):
-        masks.append(survivors(*arguments))
-        return masks[-1]
-
-    module = import_module(type(ours).__module__)
-    monkeypatch.setattr(module, "survivors", recorded, raising=False)
-    batch = next(ours.batches.epoch(reseed(7, 2)))
+    batch, state = next(ours.batches.epoch()), ours.draws.state()
     adam = Adam(ours.model.parameters(), 0.001)
-    (loss,) = ours.learn([batch], adam, reseed(7, 3))
+    (loss,) = ours.learn([batch], adam)
     gradients = {  # after one step, Adam's first moment is a tenth of the gradient
         name: 10 * torch.from_numpy(moment).view_as(parameter)
         for (name, parameter), moment in zip(ours.model.named_parameters(), adam.first, strict=True)
     }
-    assert bool(masks) == (algorithm != "BPR")
-    replay_dropout(monkeypatch, stock, masks, batch, train)
-    assert loss == pytest.approx(stock.backward(batch, reseed(7, 3)), rel=1e-5) and not masks
+    assert (ours.draws.card.counter > state["card"]) == (algorithm != "BPR")
+    assert loss == pytest.approx(stock_backward(stock, batch, state), rel=1e-5)
+    assert ours.draws.card.counter == stock.draws.card.counter
     theirs = dict(stock.model.named_parameters())
     for name, gradient in as_recbole(ours, gradients).items():
         expected = theirs.pop(name).grad
         assert expected.abs().max() > 0
-        gap = (gradient - expected).abs().max()
-        assert gap <= 2e-5 * expected.abs().max(), name
+        difference = (gradient - expected).abs().max()
+        assert difference <= 2e-5 * expected.abs().max(), name
     assert not theirs
 
 
@@ -162,19 +127,44 @@ def test_scores_are_recboles(algorithm, use_kernels, sizes):
 def test_the_path_for_a_gpu_trains_like_recbole(algorithm, train):
     ours, stock = twins(algorithm, train)
     ours = twin_of(ours, algorithm, TUNED[algorithm], plain_torch(algorithm))
-    batch = next(ours.batches.epoch(reseed(7, 2)))
-    assert ours.backward(batch, reseed(7, 3)) == pytest.approx(
-        stock.backward(batch, reseed(7, 3)), rel=1e-5
+    batch, state = next(ours.batches.epoch()), ours.draws.state()
+    assert ours.backward(batch) == pytest.approx(stock_backward(stock, batch, state), rel=1e-5)
+
+
+@pytest.mark.parametrize("as_published", [False, True])
+@pytest.mark.parametrize("algorithm", TUNED)
+def test_the_device_changes_only_the_rounding(algorithm, as_published, sizes):
+    values, train = sizes
+    on_cpu, on_gpu = (
+        network(algorithm, train, values[algorithm], kind, as_published=as_published)
+        for kind in (None, plain_torch(algorithm))
     )
+    for epoch in (1, 2):
+        assert on_cpu.train_epoch(epoch) == pytest.approx(on_gpu.train_epoch(epoch), rel=1e-5)
+        # Adam amplifies rounding, so the scores are compared from equal weights.
+        weights = as_recbole(on_cpu, dict(on_cpu.model.named_parameters()))
+        on_gpu.model.load_state_dict(weights, strict=False)
+        found, expected = all_of(on_cpu.scorer(), train), all_of(on_gpu.scorer(), train)
+        np.testing.assert_allclose(found, expected, rtol=1e-5, atol=2e-6)
+
+
+def test_ngcf_as_published_ranks_with_the_masks_that_follow_its_epoch(train):
+    ours = network("NGCF", train, TUNED["NGCF"], as_published=True)
+    plain = network("NGCF", train, TUNED["NGCF"])
+    assert ours.train_epoch(1) == plain.train_epoch(1)
+    stock = twin_of(ours, "NGCF", TUNED["NGCF"])
+    with DrawingFrom(plain.draws):
+        expected = all_of(stock.scorer(), train)
+    np.testing.assert_allclose(all_of(ours.scorer(), train), expected, rtol=1e-5, atol=2e-6)
+    assert ours.draws.card.counter == plain.draws.card.counter
+    assert np.abs(all_of(plain.scorer(), train) - expected).max() > 0.1
 
 
 def test_bprs_fused_steps_are_recboles_with_torchs_adam(sizes):
     values, train = sizes
     ours = network("BPR", train, values["BPR"])
     stock = twin_of(ours, "BPR", values["BPR"])
-    assert ours.train_epoch(1, reseed(7, 1)) == pytest.approx(
-        stock.train_epoch(1, reseed(7, 1)), rel=1e-5
-    )
+    assert ours.train_epoch(1) == pytest.approx(stock.train_epoch(1), rel=1e-5)
     assert ours.optimizers[0].steps > 2
     found = as_recbole(ours, ours.model.state_dict())
     torch.testing.assert_close(found, dict(stock.model.state_dict()), rtol=1e-5, atol=1e-7)
@@ -195,9 +185,9 @@ def test_validation_that_drops_users_early_is_exact(algorithm, sizes, split, mon
 def test_a_step_is_adams(algorithm, train):
     ours = network(algorithm, train, TUNED[algorithm])
     twin = [parameter.detach().clone() for parameter in ours.model.parameters()]
-    adam, random = torch.optim.Adam(twin, 0.001, foreach=False), reseed(7, 1)
-    for batch in [next(ours.batches.epoch(random)) for _ in range(3)]:
-        ours.backward(batch, random)
+    adam = torch.optim.Adam(twin, 0.001, foreach=False)
+    for batch in [next(ours.batches.epoch()) for _ in range(3)]:
+        ours.backward(batch)
         for copied, parameter in zip(twin, ours.model.parameters(), strict=True):
             copied.grad = parameter.grad.clone()
         ours.optimizers[0].step()

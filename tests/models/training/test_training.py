@@ -5,11 +5,13 @@ import sys
 
 import numpy as np
 import pytest
+import torch
+from networks import training_set
 from scipy import sparse
 
 from itemfair import InputError
 from itemfair._models.ranking.top_k import rank
-from itemfair._models.recipe import Checkpoint, Schedule
+from itemfair._models.recipe import Checkpoint, Recipe, Schedule
 from itemfair._models.training.loop import train_network
 
 _DRAWS = np.random.default_rng(0).random((70, 40))
@@ -17,8 +19,9 @@ TRAIN = sparse.csr_array(_DRAWS < 0.2, dtype=np.float32)
 VALID = sparse.csr_array(_DRAWS > 0.96, dtype=np.float32)
 
 
-def trained(algorithm, epochs, **options):
-    return train_network(algorithm, TRAIN, VALID, {}, 3, Schedule(128, epochs, 9), "cpu", **options)
+def trained(algorithm, epochs, values=None, train=TRAIN, valid=VALID, **options):
+    recipe = Recipe(algorithm, values or {}, 3, Schedule(128, epochs, 9), as_published=True)
+    return train_network(recipe, training_set(train), valid, "cpu", **options)
 
 
 def lists(scorer):
@@ -33,6 +36,14 @@ def test_observing_changes_no_weight(algorithm):
     assert len(watched.observed) == len(watched.curve) == watched.epochs == 3
     assert watched.valid_ndcg == watched.curve[watched.best_epoch - 1] == max(watched.curve)
     np.testing.assert_array_equal(watched.observed[watched.best_epoch - 1], lists(watched.scorer))
+
+
+def test_observing_a_model_that_draws_while_it_ranks_changes_no_weight():
+    def drawing(scorer):
+        torch.rand(5)
+        return lists(scorer)
+
+    assert trained("MultiDAE", 3, observe=drawing).curve == trained("MultiDAE", 3).curve
 
 
 @pytest.mark.parametrize("first_observer", [lists, None])
@@ -86,18 +97,18 @@ assert not {"torch", "numba"} & set(sys.modules)
 def test_a_network_without_validation_rows_is_refused():
     nothing = sparse.csr_array(TRAIN.shape, dtype=np.float32)
     with pytest.raises(InputError, match="validation rows"):
-        train_network("BPR", TRAIN, nothing, {}, 3, Schedule(128, 1, 9), "cpu")
+        trained("BPR", 1, valid=nothing)
 
 
 def test_a_user_who_has_every_item_is_refused():
     full = sparse.vstack([TRAIN[1:], np.ones((1, 40), np.float32)], format="csr")
     with pytest.raises(InputError, match="no negative"):
-        train_network("BPR", full, VALID, {}, 3, Schedule(128, 1, 9), "cpu")
+        trained("BPR", 1, train=full)
 
 
 @pytest.mark.parametrize(
     "values", [{"mf_train": False}, {"mlp_train": False}, {"mlp_hidden_size": [8]}]
 )
 def test_neumf_trains_with_one_part_or_one_layer(values):
-    done = train_network("NeuMF", TRAIN, VALID, values, 3, Schedule(128, 2, 9), "cpu")
+    done = trained("NeuMF", 2, values)
     assert done.valid_ndcg > 0 and (lists(done.scorer) >= 0).all()

@@ -6,7 +6,7 @@ from importlib import import_module
 import numpy as np
 import pytest
 import torch
-from networks import all_of, network
+from networks import all_of, network, training_set
 from sklearn.linear_model import ElasticNet
 from support import catalogue, published, real_file
 
@@ -16,10 +16,12 @@ from itemfair._measures.fairness import Parameters
 from itemfair._measures.lists import Lists
 from itemfair._measures.relevance import Relevant
 from itemfair._measures.scores import all_scores
+from itemfair._models.draws.source import Draws
 from itemfair._models.ranking.top_k import rank
 from itemfair._models.recbole import adapter as recbole
-from itemfair._models.recommenders import itemknn, slim
+from itemfair._models.recommenders import itemknn, pop, slim
 from itemfair._models.registry import implementation
+from itemfair._models.training.batches import Batches
 from itemfair._models.training.network import Network
 
 
@@ -43,6 +45,30 @@ def test_itemknn_keeps_each_targets_best_neighbours(train, monkeypatch):
     np.testing.assert_array_equal(
         np.take_along_axis(ours, best, 0), np.take_along_axis(everyone, best, 0)
     )
+
+
+@pytest.mark.parametrize(("k", "shrink"), [(1, 0), (5, 1.0), (20, 0.5), (1000, 0)])
+def test_itemknn_as_published_is_recboles_to_the_bit(k, shrink, train, monkeypatch):
+    """RecBole's own code, with its selection made in longdouble, as old NumPy made it."""
+
+    class OldSelection(np.ndarray):
+        def argpartition(self, place):
+            return np.asarray(self, np.longdouble).argpartition(place)
+
+    point, multiply = {"k": k, "shrink": shrink}, np.multiply
+    with monkeypatch.context() as patch:
+        patch.setattr(np, "multiply", lambda *given: multiply(*given).view(OldSelection))
+        theirs = all_of(network("ItemKNN", train, point, Network).scorer(), train)
+    (scorer,) = itemknn.fit_all_as_published(training_set(train), [point])
+    np.testing.assert_array_equal(all_of(scorer, train), theirs)
+
+
+def test_pop_as_published_counts_an_epoch_of_the_networks_negatives(train):
+    data = training_set(train)
+    epoch = Batches(data, "labels", 4096, Draws(2020)).epoch()
+    counts = np.bincount(torch.cat([batch[recbole.ITEM] for batch in epoch]))[1:]
+    (scorer,) = pop.fit_all_as_published(data, [{}])
+    np.testing.assert_array_equal(scorer(0, 1)[0], counts)
 
 
 @pytest.mark.filterwarnings("ignore:Objective did not converge")
@@ -95,7 +121,7 @@ def test_a_search_shares_work_and_changes_no_score(module, shared, grid, times, 
 @pytest.mark.parametrize(
     ("model", "tolerance"), [("Pop", 0.01), ("ItemKNN", 0.002), ("SLIM", 0.002)]
 )
-def test_lastfm_is_reproduced(model, tolerance):
+def test_without_the_quirks_lastfm_is_still_near_the_paper(model, tolerance):
     raw = read_interactions(real_file("lastfm/user_artists.dat"), {})
     data, entry = split_interactions(raw, None, 5, "random"), catalogue("models")[model]
     point = entry.get("defaults", {}) | entry.get("per_dataset", {}).get("lastfm", {})

@@ -64,6 +64,17 @@ def output(process):
     return text.split()
 
 
+WITHOUT_FLOCK = """
+import errno, fcntl, os
+from numba.core.dispatcher import Dispatcher
+def refuse(*_):
+    raise OSError(errno.ENOSYS, "Function not implemented")
+fcntl.flock = refuse
+if os.getenv("DIE"):
+    Dispatcher.compile = lambda *_: os.kill(os.getpid(), 9)
+"""
+
+
 @pytest.fixture
 def installed(tmp_path):
     """A copy of the package, with a kernel whose helper is in another module."""
@@ -98,6 +109,27 @@ def test_a_cached_kernel_that_was_cut_short_is_compiled_again(installed, suffix,
     assert [output(job()), output(job())] == [["1", "1"], ["1", "0"]]
 
 
+def test_without_file_locks_a_kill_while_compiling_holds_up_nobody(installed):
+    folder, job = installed
+    (folder.parents[2] / "sitecustomize.py").write_text(WITHOUT_FLOCK)
+    assert job(DIE="1").wait(timeout=600) == -9
+    assert output(job()) == ["1", "1"]
+
+
+def test_the_strips_width_follows_the_target_that_names_the_cache():
+    """On a mock of an AVX-512 node, which shares a generic cache with narrower ones."""
+    script = """
+from llvmlite import binding
+features = binding.get_host_cpu_features()
+features["avx512f"] = True
+binding.get_host_cpu_features = lambda: features
+from itemfair._models.kernels.products import STRIP
+print(STRIP)
+"""
+    targets = [{}, {"NUMBA_CPU_NAME": "generic"}, {"NUMBA_CPU_FEATURES": "+avx2,+avx512f"}]
+    assert [output(start(script, **target)) for target in targets] == [["32"], ["16"], ["32"]]
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="the user's cache is elsewhere")
 def test_an_install_that_cannot_be_written_to_uses_the_users_cache_or_none(installed, tmp_path):
     folder, job = installed
@@ -112,14 +144,14 @@ TRAINING = """
 import hashlib
 import numpy as np
 from scipy import sparse
-from scipy.special import log_softmax
-from itemfair._models.recipe import Schedule
+from itemfair._models.recipe import Recipe, Schedule, TrainingSet
 from itemfair._models.training.loop import train_network
 draws = np.random.default_rng(0).random((900, 500))
 train, valid = (sparse.csr_array(x, dtype=np.float32) for x in (draws < 0.01, draws > 0.99))
+data = TrainingSet(train, *np.nonzero(draws < 0.01))
 for name in ("BPR", "NGCF", "NeuMF", "MultiVAE"):
     values = {"embedding_size": 130}
-    done = train_network(name, train, valid, values, 1, Schedule(4096, 2, 9), "cpu")
+    done = train_network(Recipe(name, values, 1, Schedule(4096, 2, 9)), data, valid, "cpu")
     print(hashlib.sha256(done.scorer(0, 900)).hexdigest(), *done.curve)
 """
 
