@@ -3,6 +3,7 @@
 import re
 import tomllib
 
+import pytest
 import yaml
 from packaging.requirements import Requirement
 from support import ROOT
@@ -14,11 +15,28 @@ def test_the_conda_file_stands_alone_with_the_same_pins():
     assert pip["pip"] == [line for line in pins if not line.startswith("#")]
 
 
-def test_the_pins_cover_the_project_and_name_no_index():
+def pins():
     lines = (ROOT / "envs/requirements.txt").read_text().splitlines()
-    pins = dict(line.split("==") for line in lines if not line.startswith("#"))
-    assert all(re.fullmatch(r"[\d.]+(post\d+)?", version) for version in pins.values())
+    return [Requirement(line) for line in lines if not line.startswith("#")]
+
+
+def requirements():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = [line for lines in project["optional-dependencies"].values() for line in lines]
-    for wanted in map(Requirement, project["dependencies"] + extras):
-        assert wanted.name == "itemfair" or pins[wanted.name] in wanted.specifier
+    return [Requirement(line) for line in project["dependencies"] + extras]
+
+
+def test_the_pins_cover_the_project_and_name_no_index():
+    assert all(re.fullmatch(r"==[\d.]+(post\d+)?", str(pin.specifier)) for pin in pins())
+    versions = {pin.name: str(pin.specifier).removeprefix("==") for pin in pins()}
+    for wanted in requirements():
+        assert wanted.name == "itemfair" or versions[wanted.name] in wanted.specifier
+
+
+@pytest.mark.parametrize("listed", [pins, requirements])
+def test_trec_eval_is_not_installed_on_arm_linux_where_it_has_no_wheel(listed):
+    def on_linux(machine):
+        platform = {"sys_platform": "linux", "platform_machine": machine}
+        return {x.name for x in listed() if x.marker is None or x.marker.evaluate(platform)}
+
+    assert on_linux("x86_64") - on_linux("aarch64") == {"pytrec-eval-terrier"}

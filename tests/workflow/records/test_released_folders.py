@@ -7,9 +7,7 @@ import signal
 import pytest
 from projects import POP, SCORES, wait_for
 from releases import RELEASES, checkout
-from support import (
-    assert_same,
-)
+from support import assert_same
 
 from itemfair._workflow.records.store import Entry
 
