@@ -148,6 +148,11 @@ class Project:
         logs = self.folder.glob("results/*/logs/**/*.log")
         return sorted(log.stem for log in logs if " INFO Fitting " in log.read_text())
 
+    def keep_figures(self, pattern):
+        """Drawing is slow. These figures are now drawn again only if their tables change."""
+        figures = self.folder.glob(f"reports/t/figures/{pattern}")
+        self.run("--cleanup-metadata", *(str(path.relative_to(self.folder)) for path in figures))
+
     def stored(self, name, dataset="tiny"):
         return pd.read_parquet(self.folder / f"results/t/{dataset}/{name}.parquet")
 

@@ -19,10 +19,10 @@ from importlib import import_module
 from multiprocessing.connection import wait
 
 LIBRARIES = """
-    jinja2 jsonschema matplotlib.backends.backend_pdf matplotlib.figure numba
+    filelock jinja2 jsonschema matplotlib.backends.backend_pdf matplotlib.figure numba
     ortools.graph.python.min_cost_flow pandas pooch pyarrow.csv pyarrow.dataset pyarrow.parquet
     recbole.data.dataset requests rich.live scipy.optimize scipy.stats snakemake.cli
-    snakemake_executor_plugin_slurm statsmodels.stats.multitest torch
+    snakemake.report snakemake_executor_plugin_slurm statsmodels.stats.multitest torch
 """
 
 

@@ -19,6 +19,7 @@ def test_the_analysis_that_the_docs_add(project):
             path.write_text(path.read_text().replace("ANALYSES =", f"{content}ANALYSES ="))
         else:
             project.append(name, "\n\n" + content if path.exists() else content)
+    project.keep_figures("*.pdf")
     assert work(project.ran()) == {"popularity_on tiny"}
     counts = project.stored("split/train")["item"].value_counts()
     top = project.stored("runs/BPR").query("rank <= 10")["item"].map(counts).fillna(0)

@@ -63,6 +63,7 @@ def test_seeds_traces_and_external_runs_reach_every_table_and_the_report(project
     external = {odd: {"tiny": "a b.csv"}, formula: {"tiny": named}}
     project.configure(models=["Pop", "BPR"], seeds=[2020, 1], external_runs=external)
     project.configure(training={"trace": True})
+    project.keep_figures("*_exposed_*.pdf")  # of the insertion experiment, which uses no run
     untraced = project.stored("runs/BPR")
     output = project.run("--printshellcmds")
     new = {
@@ -108,3 +109,14 @@ def test_given_splits_and_other_protocols_reach_the_scores(new_project):
     protocols = project.table("protocols").set_index("dataset")["protocol"]
     assert "valid" in protocols["given"] and "timestamp" in protocols["timed"]
     assert "For given, " in (project.folder / "reports/t/report.tex").read_text()
+
+
+def test_every_file_and_folder_has_the_mode_that_the_umask_gives(finished, tmp_path):
+    (tmp_path / "file").touch()
+    (tmp_path / "folder").mkdir()
+    usual = {path.stat().st_mode for path in tmp_path.iterdir()}
+    written = [
+        path for top in ("results", "reports") for path in (finished.folder / top).rglob("*")
+    ]
+    assert {".fit", ".parquet", ".csv", ".json", ".tex", ".log"} <= {x.suffix for x in written}
+    assert [path for path in written if path.stat().st_mode not in usual] == []
