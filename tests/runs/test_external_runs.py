@@ -4,6 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
+from itemfair import InputError
 from itemfair._datasets.stored import Split, read_run, write_split
 from itemfair._workflow.jobs.external import ExternalRun, store
 
@@ -31,3 +32,23 @@ def test_lists_without_ids_with_padding_and_seen_items(drop, items, words, write
     stored = read_run(paths[0], SPLIT)
     assert list(stored.item) == items and stored.rank[0] == 1
     assert [words in note for note in notes["note"]] == [True]
+
+
+def test_one_model_of_a_table_with_generated_lists(write, tmp_path):
+    write_split(tmp_path / "split", SPLIT)
+    path = write("run", "by,who,what\nllm,ann,made up\nllm,ann,20\nknn,ann,30\n")
+    options = {"user_column": "who", "run_item_column": "what", "model_column": "by"}
+    paths = [tmp_path / "run.parquet", tmp_path / "ties.parquet"]
+
+    def stored(**more):
+        settings = ExternalRun(str(path), None, options | more)
+        store(settings, [tmp_path / "split/test.parquet"], *paths)
+        run = read_run(paths[0], SPLIT)
+        return list(zip(run.item, run.rank, strict=True))
+
+    assert stored(model="knn") == [(3, 1)]
+    with pytest.raises(InputError, match="`invalid_as_misses`"):
+        stored(model="llm")
+    assert stored(model="llm", invalid_as_misses=True) == [(2, 2)]
+    with pytest.raises(InputError, match=r"'llm', 'knn'.*`model`"):
+        stored(invalid_as_misses=True)

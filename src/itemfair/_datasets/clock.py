@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from itemfair._datasets.incomplete import NO_VALUE
 from itemfair._errors import InputError
 from itemfair._files.layouts.pairs import Pairs
 from itemfair._files.table.column_names import is_index, listed
@@ -33,6 +34,7 @@ def _looks(column: pa.ChunkedArray) -> str | None:
         return None
     sample = column.take(np.arange(0, len(column), max(len(column) // 500, 1))).to_pylist()
     texts = [text for value in sample if (text := (as_text(value) or "").strip())]
+    texts = [text for text in texts if text.casefold() not in NO_VALUE]
     if not texts:
         return None
     if np.mean([_DATE.fullmatch(text) is not None for text in texts]) > 0.9:

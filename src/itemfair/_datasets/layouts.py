@@ -6,12 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from itemfair._arrays import Floats, Ints
+from itemfair._datasets import incomplete
 from itemfair._datasets.archive import dataset_content
 from itemfair._datasets.clock import find_time
 from itemfair._datasets.places import Definition, is_given_split
 from itemfair._datasets.preprocess import Interactions
 from itemfair._errors import InputError, suggest
-from itemfair._files.layouts.pairs import read_pairs
+from itemfair._files.layouts.pairs import Pairs, read_pairs
 from itemfair._files.read import read_content, read_table
 from itemfair._files.table.account import account, sizes
 from itemfair._files.table.column_names import plain
@@ -23,11 +25,15 @@ from itemfair._files.table.values import read_numbers
 log = logging.getLogger(__name__)
 
 
-def _read(path: Path, definition: Definition, known: Known) -> tuple[Table, Reading]:
+def _read(path: Path, definition: Definition, known: Known, timed: bool) -> tuple[Table, Reading]:
     reading = Reading.of(definition, DATASET, known)
-    # A threshold promises ratings, but in a given split not in every part.
+    unneeded = [] if timed and definition.get("order", "time") == "time" else ["time"]
     if is_given_split(definition):
+        # A threshold promises ratings, but not in every part.
         reading = replace(reading, has_threshold=False)
+    elif not reading.has_threshold:
+        unneeded.append("rating")
+    reading = replace(reading, unneeded=unneeded)
     if path.is_dir():
         return read_table(path, "", DATASET, reading), reading
     content = dataset_content(path, str(path), definition)
@@ -40,19 +46,14 @@ def read_interactions(
     path: Path, definition: Definition, part: str | None = None, known: Known | None = None
 ) -> Interactions:
     """A whole dataset, or one `part` of a given split. Of those, only train may need times."""
-    table, reading = _read(path, definition, known or Known())
     timed = part is None or (part == "train" and "valid" not in definition)
-    for role, name in reading.columns.items():
-        if role == "time" and not timed:
-            continue
-        # The parts of a split may differ in their names, but a misspelling must show somewhere.
-        is_named = role in table.roles and plain(table.title(role)) == plain(name)
-        if not is_named and (part in (None, "train") or name in table.header):
-            raise InputError(f"{path} has no column '{name}'. {suggest(name, table.header)}")
-    pairs = read_pairs(table, DATASET, reading, bool(definition.get("verbatim_ids")))
+    by_time = timed and definition.get("order", "time") == "time"
+    table, reading = _read(path, definition, known or Known(), timed)
+    _check_named_columns(table, reading, timed, part)
+    pairs = _pairs(table, reading, definition)
     table = pairs.table
     is_guessed = table.shape.startswith("no header") and not reading.header
-    if timed and "time" not in table.roles and definition.get("order", "time") == "time":
+    if by_time and "time" not in table.roles:
         find_time(pairs, is_guessed and table.header == ["user", "item", "rating"])
     if is_guessed:
         table.notes.append(f"{path} has {table.shape}. `dataset_header` names other columns.")
@@ -61,35 +62,76 @@ def read_interactions(
 
     # A given split may have judgements in some parts only. The caller checks that one has.
     thresholded = definition.get("threshold") is not None and (not part or "rating" in table.roles)
-    for role, needed, key in (
-        ("rating", thresholded, "threshold"),
-        ("time", timed and definition.get("order") == "time", "order"),
-    ):
-        if needed and role not in table.roles:
-            key = "split" if role == "time" and definition.get("split") == "global_time" else key
-            raise InputError(
-                f"{path} has no {role} column, which this dataset's `{key}` needs. "
-                f"Name it with `{role}_column`, or change `{key}`."
-            )
-    rating = None
     if thresholded:
-        rating = read_numbers(table, table.roles["rating"], "rating")
-    elif "rating" in table.roles:
+        _require(table, "rating", "threshold")
+    if timed and definition.get("order") == "time":
+        _require(table, "time", "split" if definition.get("split") == "global_time" else "order")
+    needed = ["rating"] * thresholded + ["time"] * (by_time and "time" in table.roles)
+    if definition.get("drop_incomplete"):
+        pairs = incomplete.with_values(pairs, needed)
+        table = pairs.table
+    try:
+        rating = read_numbers(table, table.roles["rating"], "rating") if thresholded else None
+        time = _times(table, definition, by_time)
+    except InputError:
+        incomplete.refuse_incomplete(table, needed)
+        raise
+    if not thresholded and "rating" in table.roles:
         _check_ratings(table, is_judged=part is not None)
     lengths = np.bincount(pairs.user.codes)
-    log.info(
-        "Read %s",
-        account(table, sizes(pairs.user.codes, pairs.item.codes, lengths, "{} rows for each user")),
+    counts = sizes(pairs.user.codes, pairs.item.codes, lengths, "{} rows for each user")
+    log.info("Read %s", account(table, counts))
+    time_name = None if time is None else table.title("time")
+    return Interactions(pairs.user, pairs.item, rating, time, time_name, table.notes)
+
+
+def _check_named_columns(table: Table, reading: Reading, timed: bool, part: str | None) -> None:
+    for role, name in reading.columns.items():
+        if role == "time" and not timed:
+            continue
+        # The parts of a split may differ in their names, but a misspelling must show somewhere.
+        title = table.title(role) if role in table.roles else ""
+        is_named = plain(name) in (plain(title), plain(title.rpartition(".")[2]))
+        if not is_named and (part in (None, "train") or name in table.header):
+            titles = filter(None, table.header)
+            raise InputError(f"{table.name} has no column '{name}'. {suggest(name, titles)}")
+
+
+def _pairs(table: Table, reading: Reading, definition: Definition) -> Pairs:
+    if definition.get("drop_incomplete"):
+        table = incomplete.with_ids(table)
+    try:
+        pairs = read_pairs(table, DATASET, reading, bool(definition.get("verbatim_ids")))
+    except InputError:
+        incomplete.refuse_incomplete(table, ["user", "item"])
+        raise
+    incomplete.refuse_damaged_ids(pairs)
+    return pairs
+
+
+def _require(table: Table, role: str, key: str) -> None:
+    if role not in table.roles:
+        raise InputError(
+            f"{table.name} has no {role} column, which this dataset's `{key}` needs. "
+            f"Name it with `{role}_column`, or change `{key}`."
+        )
+
+
+def _times(table: Table, definition: Definition, by_time: bool) -> Ints | Floats | None:
+    """In any other order, they only tell which row of a repeated pair is the latest."""
+    if "time" not in table.roles:
+        return None
+    try:
+        return read_times(table, definition.get("date_order"))
+    except InputError:
+        if by_time:
+            raise
+    table.notes.append(
+        f"{table.name}: '{table.title('time')}' went unused, because not all of it can be read as "
+        "times. Of a repeated pair, the last row in the file is kept."
     )
-    has_time = "time" in table.roles
-    return Interactions(
-        pairs.user,
-        pairs.item,
-        rating,
-        read_times(table, definition.get("date_order")) if has_time else None,
-        table.title("time") if has_time else None,
-        table.notes,
-    )
+    del table.roles["time"]
+    return None
 
 
 def _check_ratings(table: Table, is_judged: bool) -> None:

@@ -11,8 +11,9 @@ from itemfair._files.formats.files import open_content
 from itemfair._files.formats.folder import read_folder
 from itemfair._files.formats.objects import open_object
 from itemfair._files.layouts.choose import as_table, line_hints, narrowed
-from itemfair._files.table.column_names import assign_roles, rival_columns
+from itemfair._files.table.column_names import rival_columns
 from itemfair._files.table.kinds import Kind, Reading
+from itemfair._files.table.roles import assign_roles, without_ignored
 from itemfair._files.table.table import Table
 
 
@@ -49,12 +50,12 @@ def _from_content(content: bytes, name: str, kind: Kind, reading: Reading) -> Ta
 
 
 def _with_roles(table: Table, kind: Kind, reading: Reading) -> Table:
-    table = narrowed(table, kind, reading)
+    table = narrowed(without_ignored(table, reading), kind, reading)
     if not len(table):
         raise InputError(
             f"{table.name} is empty: it has no rows of data. Check the step that wrote it."
         )
-    table.roles = assign_roles(table.header, table.name, kind, reading)
+    table.roles = assign_roles(table, kind, reading)
     table.notes += rival_columns(table, kind, reading)
     table.decimal = reading.decimal
     return table

@@ -12,6 +12,7 @@ import pandas as pd
 from itemfair._errors import InputError
 from itemfair._files.formats.content import STANDARD_INPUT
 from itemfair._files.formats.foreign import (
+    are_like_two_runs,
     is_collection,
     is_sparse,
     is_table,
@@ -20,7 +21,7 @@ from itemfair._files.formats.foreign import (
     never_rise,
     scored_pair,
 )
-from itemfair._files.formats.objects import are_fields
+from itemfair._files.formats.objects import are_fields, is_nested_record
 from itemfair._files.read import is_path
 from itemfair._files.table.column_names import is_header
 from itemfair._files.table.kinds import RUN, Reading
@@ -39,7 +40,9 @@ def _is_whole_run(value: Any, reading: Reading) -> bool:
     """Whether a value can only be a run, and not one user's list or one record."""
     if isinstance(value, Mapping):
         is_record = are_fields(value, RUN, reading) and not is_header(list(value), RUN, reading)
-        return bool(value) and not is_record and all(map(is_collection, value.values()))
+        if not value or is_record or not all(map(is_collection, value.values())):
+            return False
+        return not is_nested_record(value, RUN, reading)
     if isinstance(value, pd.Series):
         return len(value) > 0 and (value.index.nlevels > 1 or is_collection(value.iloc[0]))
     if isinstance(value, list) and value and all(isinstance(part, list) for part in value):
@@ -94,12 +97,18 @@ def _refuse_doubtful_pair(value: Any, name: str) -> None:
     if not isinstance(value, tuple) or len(value) != 2:
         return
     parts = [native(part) for part in value if isinstance(part, np.ndarray) or is_tensor(part)]
-    grids = [p for p in parts if isinstance(p, np.ndarray) and p.ndim == 2 and p.dtype.kind in "iu"]
-    is_pair = len(grids) == 2 and grids[0].shape == grids[1].shape and grids[0].shape[1] > 1
-    if is_pair and grids[0].size >= 8 and never_rise(grids[0]) != never_rise(grids[1]):
+    grids = [part for part in parts if isinstance(part, np.ndarray) and part.dtype.kind in "iuf"]
+    if len(grids) != 2 or grids[0].ndim != 2 or grids[0].shape != grids[1].shape:
+        return
+    first, second = grids
+    if first.shape[1] < 2 or np.isnan(first).any() or np.isnan(second).any():
+        return  # scores have no padding of NaN
+    only_one_falls = first.size >= 8 and never_rise(first) != never_rise(second)
+    types_differ = (first.dtype.kind == "f") != (second.dtype.kind == "f")
+    if only_one_falls or types_differ or not are_like_two_runs(first, second):
         raise InputError(
             f"{name} could be two runs, or ids with their scores. Give two runs as a list or a "
-            "dict, and scores as floating-point numbers."
+            "dict. Give ids with scores as a dict from each user to (item, score) pairs."
         )
 
 

@@ -15,6 +15,7 @@ from itemfair._measures.ends import (
 )
 from itemfair._measures.exposure import dcg_weights, list_disparity, rbp_weights
 from itemfair._measures.fairness import Parameters
+from itemfair._measures.lists import Lists
 from itemfair._measures.originals import ai_d, gini_w, in_base
 from itemfair._measures.table import CORRECTED, FAIRNESS, ROUNDING
 
@@ -109,6 +110,17 @@ def _iid_bound(depth: Depth, n: int, rounds: int, gamma: float) -> Bound:
         return Bound(repeated, 0.0, False, False)
     # One user's II-D over W rounds is the AI-D of W users in one round.
     return aid_bound((rounds,) * k, n, gamma)
+
+
+def achievable_by(lists: Lists, parameters: Parameters) -> dict[str, Bound]:
+    """For lists that are cut at k. Of the measures that weigh ranks, empty slots leave no bound."""
+    depth, unknown = lists.closed_up().depth, Bound(math.nan, math.nan, False, False)
+    if not depth:
+        return dict.fromkeys(FAIRNESS, unknown)
+    bounds = achievable(depth, lists.n_items, int(lists.rounds.max()), parameters)
+    if lists.has_empty_slots:
+        bounds |= dict.fromkeys(["Gini-w_ori", "Gini-w_our", "II-D_ori", "AI-D_ori"], unknown)
+    return bounds
 
 
 def achievable(depth: Depth, n: int, rounds: int, parameters: Parameters) -> dict[str, Bound]:

@@ -11,11 +11,19 @@ from itemfair._measures.table import CORRECTED
 
 def caveats(lists: Lists, k: int, scores: Mapping[str, float]) -> list[str]:
     """Notes on the scores of lists that are already cut at k."""
-    depth, n = lists.depth, lists.n_items
+    depth, n = lists.closed_up().depth, lists.n_items
+    if not depth:
+        return [f"No slot in the top {k} holds an item, so fairness is undefined."]
     slots = sum(depth)
     short = depth[0] - (depth[k - 1] if len(depth) >= k else 0)
     notes = []
-    if short:
+    if lists.has_empty_slots:
+        notes.append(
+            f"{counted(short, 'list')} with an empty slot in the top {k}: fairness uses the slots "
+            "really filled, and the corrected measures take their ends from lists with the same "
+            "slots empty."
+        )
+    elif short:
         notes.append(
             f"{counted(short, 'list')} shorter than k = {k}: fairness uses the slots really "
             "filled, and the corrected measures take their ends from lists of the same lengths."
@@ -46,6 +54,6 @@ def caveats(lists: Lists, k: int, scores: Mapping[str, float]) -> list[str]:
         )
     if math.isnan(scores["VoCD_ori"]):
         notes.append("VoCD_ori is undefined, because no two recommended items are similar.")
-    if not lists.has_rounds:
+    if not lists.has_rounds and not lists.has_empty_slots:
         notes.append("II-D cannot tell runs apart in one round: only the lists' lengths decide it.")
     return notes

@@ -4,6 +4,9 @@ Each is (original - lowest) / (highest - lowest). One end is the score when ever
 list, and the other when the slots are spread evenly. The code scores those lists, which gives the
 paper's closed forms for full lists and also serves short ones.
 
+Lists with empty slots take their ends from lists with the same slots empty. `depth` is then that of
+the lists closed up, and `shifts` says where their items really are, which only Gini-w asks.
+
 The examples go on with n = 5 and the lists ab, ab and ac: k = 2, m = 3, and a depth of (3, 3).
 """
 
@@ -16,6 +19,7 @@ import numpy as np
 from itemfair._arrays import Floats
 from itemfair._measures.counts import Counts, Score
 from itemfair._measures.exposure import dcg_weights
+from itemfair._measures.lists import Shifts
 from itemfair._measures.originals import ent_def, gini, gini_w, jain, qf
 
 Depth = tuple[int, ...]  # for each rank, the number of lists that reach it
@@ -76,7 +80,7 @@ def gini_ends(depth: Depth, n: int) -> Ends:
     return _ends(gini(fairest_counts(depth, n)), gini(unfairest_counts(depth, n)))
 
 
-def gini_w_ends(depth: Depth, n: int) -> Ends:
+def gini_w_ends(depth: Depth, n: int, shifts: Shifts = ()) -> Ends:
     """Gini-w_our = (Gini-w_ori - Gini-w_min) / (Gini-w_max - Gini-w_min), Eq. 20.
 
     Gini-w_max = Σ (n - 2r + 1) w(r) / (n Σ w(r)) over the ranks r, with w(r) = 1 / log₂(r + 1),
@@ -88,9 +92,15 @@ def gini_w_ends(depth: Depth, n: int) -> Ends:
     >>> print(f"{ends.scale(0.5937):.3f}")  # 0.5937 / 0.6453
     0.920
     """
-    weights = dcg_weights(len(depth))
-    lowest = gini_w(one_item_a_slot(depth, weights), n) if sum(depth) <= n else 0
-    return _ends(lowest, gini_w(common_ranking(depth, weights), n))
+    weights = dcg_weights(max([len(depth), *(position + 1 for _, position, _ in shifts)]))
+    by_rank = [*depth, *[0] * (len(weights) - len(depth))]
+    of_common_ranking = np.array(depth) * weights[: len(depth)]
+    for nth, position, lists in shifts:
+        by_rank[nth] -= lists
+        by_rank[position] += lists
+        of_common_ranking[nth] -= lists * (weights[nth] - weights[position])
+    lowest = gini_w(one_item_a_slot(tuple(by_rank), weights), n) if sum(depth) <= n else 0
+    return _ends(lowest, gini_w(np.sort(of_common_ranking), n))
 
 
 def fsat_ends(depth: Depth, n: int) -> Ends:
@@ -126,14 +136,14 @@ def one_item_a_slot(depth: Depth, weights: Floats) -> Floats:
 
 
 @lru_cache(maxsize=256)
-def correction_ends(depth: Depth, n: int) -> dict[str, Ends]:
+def correction_ends(depth: Depth, n: int, shifts: Shifts = ()) -> dict[str, Ends]:
     return {
         "Jain": jain_ends(depth, n),
         "QF": qf_ends(depth, n),
         "Ent": ent_ends(depth, n),
         "FSat": fsat_ends(depth, n),
         "Gini": gini_ends(depth, n),
-        "Gini-w": gini_w_ends(depth, n),
+        "Gini-w": gini_w_ends(depth, n, shifts),
     }
 
 
@@ -144,9 +154,9 @@ def has_no_choice(depth: Depth, n: int) -> bool:
     return is_one_list or all_hold_the_catalogue
 
 
-def correct(label: str, original: Score, depth: Depth, n: int) -> Score:
+def correct(label: str, original: Score, depth: Depth, n: int, shifts: Shifts = ()) -> Score:
     """The corrected score, or NaN where the two ends coincide."""
-    ends = correction_ends(depth, n)[label]
+    ends = correction_ends(depth, n, shifts)[label]
     if has_no_choice(depth, n) or ends.lowest == ends.highest:
         return math.nan
     return ends.scale(original)

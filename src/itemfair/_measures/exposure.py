@@ -54,7 +54,7 @@ def user_disparity(lists: Lists, gamma: float) -> Floats:
     [0.972]
     """
     n_users = len(lists.rounds)
-    if not lists.has_rounds:
+    if not lists.has_rounds and not lists.has_empty_slots:
         by_length = list_disparity(len(lists.depth), lists.n_items, gamma)
         return np.bincount(lists.owner, by_length[lists.lengths], n_users).astype(float)
     span = int(lists.item.max()) + 1

@@ -12,6 +12,7 @@ from itemfair._measures import originals
 from itemfair._measures.counts import Counts, Score
 from itemfair._measures.ends import Depth, correct
 from itemfair._measures.exposure import Exposure
+from itemfair._measures.lists import Shifts
 from itemfair._measures.table import CORRECTED, FAIRNESS
 
 EVERY_PAIR = 2.0  # no cosine distance is larger
@@ -82,15 +83,23 @@ def original_scores(exposure: Exposure, parameters: Parameters) -> dict[str, Sco
     }
 
 
-def with_corrections(by_label: dict[str, Score], depth: Depth, n: int) -> dict[str, Score]:
+def with_corrections(
+    by_label: dict[str, Score], depth: Depth, n: int, shifts: Shifts = ()
+) -> dict[str, Score]:
     """All fifteen scores by name, from `original_scores`."""
     scores = {f"{label}_ori": value for label, value in by_label.items()} | by_label
-    scores |= {f"{label}_our": correct(label, by_label[label], depth, n) for label in CORRECTED}
+    scores |= {
+        f"{label}_our": correct(label, by_label[label], depth, n, shifts) for label in CORRECTED
+    }
     return {name: scores[name] for name in FAIRNESS}
 
 
-def fairness_scores(exposure: Exposure, depth: Depth, parameters: Parameters) -> dict[str, float]:
+def fairness_scores(
+    exposure: Exposure, depth: Depth, parameters: Parameters, shifts: Shifts = ()
+) -> dict[str, float]:
     if not depth:
         return dict.fromkeys(FAIRNESS, math.nan)
-    scores = with_corrections(original_scores(exposure, parameters), depth, exposure.n_items)
+    scores = with_corrections(
+        original_scores(exposure, parameters), depth, exposure.n_items, shifts
+    )
     return {name: float(value) for name, value in scores.items()}

@@ -61,6 +61,11 @@ def joint_scores(
     if not len(relevant.user):
         scores.undefined("The joint measures", "no relevant item is in the catalogue")
         return scores
+    if lists.top(k).has_empty_slots or not lists.top(k).depth:
+        scores.undefined(
+            "The joint measures", "their ends are not known for lists with empty slots"
+        )
+        return scores
     judged = judge(lists, relevant, k, id_order)
     named = np.bincount(relevant.item, minlength=judged.span)
     named[judged.lists.item] = 1

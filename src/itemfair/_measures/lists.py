@@ -5,7 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from itemfair._arrays import Floats, Ints
+from itemfair._arrays import Floats, Ints, places_in_groups
+
+# Each is (j, position, how many lists have their item number j at that position), counted from 0.
+Shifts = tuple[tuple[int, int, int], ...]
 
 
 @dataclass(frozen=True)
@@ -13,6 +16,7 @@ class Lists:
     """One entry for each filled slot, ordered by list and then by position (from 0).
 
     `owner` gives each list's user. A user who owns several lists was served in several rounds.
+    A generated list may have empty slots, whose positions are skipped.
     """
 
     list_id: Ints
@@ -20,6 +24,8 @@ class Lists:
     item: Ints
     owner: Ints
     n_items: int
+    round: Ints | None = None  # of each list, numbered as the test set's rounds are
+    rounds_given: Ints | None = None  # of each user, if a list may have only empty slots
 
     @classmethod
     def from_matrix(cls, matrix: Ints, n_items: int) -> "Lists":
@@ -55,8 +61,38 @@ class Lists:
 
     @cached_property
     def depth(self) -> tuple[int, ...]:
-        """For each position, the number of lists that reach it: (m,) * k for full lists."""
+        """For each position, the number of lists that fill it: (m,) * k for full lists."""
         return tuple(np.bincount(self.position).tolist())
+
+    @property
+    def rounds_served(self) -> Ints:
+        """`rounds`, with the lists whose slots are all empty: they miss, and expose nothing."""
+        return self.rounds if self.rounds_given is None else self.rounds_given
+
+    @cached_property
+    def has_empty_slots(self) -> bool:
+        """Whether any list has an empty slot above a filled one."""
+        lengths = self.lengths[self.lengths > 0]
+        return bool((self.position[np.cumsum(lengths) - 1] >= lengths).any())
+
+    def closed_up(self) -> "Lists":
+        """The same items, moved up into any empty slots."""
+        if not self.has_empty_slots:
+            return self
+        return replace(self, position=places_in_groups(self.list_id))
+
+    @cached_property
+    def shifts(self) -> Shifts:
+        """How empty slots move these lists' items down from their places in `closed_up`."""
+        if not self.has_empty_slots:
+            return ()
+        span, nth = len(self.depth), self.closed_up().position
+        moves, times = np.unique(
+            (nth * span + self.position)[nth < self.position], return_counts=True
+        )
+        return tuple(
+            zip((moves // span).tolist(), (moves % span).tolist(), times.tolist(), strict=True)
+        )
 
     @property
     def user(self) -> Ints:
@@ -69,7 +105,7 @@ class Lists:
 
 def tie_groups(lists: Lists, score: Floats) -> Ints:
     """Number the stretches of equal scores within each list."""
-    starts = lists.position == 0
+    starts = np.diff(lists.list_id, prepend=-1) != 0
     starts[1:] |= score[1:] != score[:-1]
     return np.cumsum(starts) - 1
 

@@ -122,6 +122,9 @@ def range_rows(depth: Depth, n: int, gamma: float) -> list[dict[str, object]]:
 
 def scaled_scores(scores: Mapping[str, float], lists: Lists, gamma: float) -> dict[str, float]:
     """Gini-w and AI-D from 0 (fairest) to 1 (unfairest), each with its bracket's width."""
+    if lists.has_empty_slots or not lists.depth:  # their ranges are not known
+        names = [f"{label}_scaled{end}" for label in ("Gini-w", "AI-D") for end in ("", "_width")]
+        return dict.fromkeys(names, np.nan)
     scaled = {}
     for label, found in open_ranges(lists.depth, lists.n_items, gamma).items():
         scaled[f"{label}_scaled"] = found.scale(scores[f"{label}_ori"])

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from itemfair._arrays import Floats, Ints, places_in_groups
+from itemfair._arrays import Floats, Ints, is_among, places_in_groups
 from itemfair._measures.exposure import dcg_weights
 from itemfair._measures.hits import Hits, slots_holding
 from itemfair._measures.lists import Lists
@@ -17,10 +17,11 @@ from itemfair._measures.lists import Lists
 
 @dataclass(frozen=True)
 class Relevant:
-    """The distinct relevant (user, item) pairs."""
+    """The distinct relevant (user, item) pairs, or those of each round."""
 
     user: Ints
     item: Ints
+    round: Ints | None = None
 
     @cached_property
     def sizes(self) -> Ints:
@@ -95,7 +96,7 @@ def _find_hits(lists: Lists, relevant: Relevant, k: int) -> Hits:
     slots = slots_holding(lists, relevant.user, relevant.item)
     list_id = lists.list_id[slots]
     rounds = np.ones(max(len(relevant.sizes), len(lists.rounds)))
-    rounds[: len(lists.rounds)] = np.maximum(lists.rounds, 1)
+    rounds[: len(lists.rounds)] = np.maximum(lists.rounds_served, 1)
     return Hits(
         user=lists.owner[list_id],
         rank=lists.position[slots] + 1,
@@ -109,6 +110,8 @@ def _find_hits(lists: Lists, relevant: Relevant, k: int) -> Hits:
 
 def relevance_by_user(lists: Lists, relevant: Relevant, k: int) -> dict[str, Floats]:
     """Each measure for each of `relevant.users`, as the mean over the user's rounds."""
+    if relevant.round is not None and lists.round is not None:
+        return _round_by_round(lists, lists.round, relevant, relevant.round, k)
     hits = _find_hits(lists, relevant, k)
     return {
         "HR": hit_rate(hits),
@@ -117,6 +120,24 @@ def relevance_by_user(lists: Lists, relevant: Relevant, k: int) -> dict[str, Flo
         "MAP": average_precision(hits),
         "R": recall(hits),
         "NDCG": ndcg(hits),
+    }
+
+
+def _round_by_round(
+    lists: Lists, round_of_list: Ints, relevant: Relevant, round_of_pair: Ints, k: int
+) -> dict[str, Floats]:
+    """A test case is a user in one round. Each is scored like a user, by that round's list."""
+    span = int(max(round_of_list.max(), round_of_pair.max())) + 1
+    cases, case_of_pair = np.unique(relevant.user * span + round_of_pair, return_inverse=True)
+    keys = lists.owner * span + round_of_list
+    case_of_list = np.where(is_among(keys, cases), np.searchsorted(cases, keys), len(cases))
+    as_users = Lists(lists.list_id, lists.position, lists.item, case_of_list, lists.n_items)
+    by_case = relevance_by_user(as_users, Relevant(case_of_pair, relevant.item), k)
+    user = cases // span
+    cases_each = np.bincount(user)[relevant.users]
+    return {
+        name: np.bincount(user, values)[relevant.users] / cases_each
+        for name, values in by_case.items()
     }
 
 

@@ -13,4 +13,4 @@ def all_scores(
     lists = lists.top(k)
     scores = {} if relevant is None else relevance_scores(lists, relevant, k)
     exposure = measure_exposure(lists, parameters.gamma)
-    return scores | fairness_scores(exposure, lists.depth, parameters)
+    return scores | fairness_scores(exposure, lists.closed_up().depth, parameters, lists.shifts)

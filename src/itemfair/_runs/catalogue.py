@@ -61,7 +61,8 @@ def check_run_items(inputs: Inputs, run: Numbered, catalogue: Ints | None) -> No
         if distinct > inputs.n_items:
             raise InputError(
                 f"{run.table.name} recommends {distinct:,} distinct items, but the catalogue's "
-                f"size is given as {inputs.n_items:,}. Correct {option('n_items')}."
+                f"size is given as {inputs.n_items:,}. Correct {option('n_items')}. If the model "
+                f"invents items, list the catalogue with --items, and set --invalid-as-misses."
             )
     elif len(inputs.items) > inputs.n_items:
         outside = np.flatnonzero(~np.isin(run.item, catalogue))
@@ -69,7 +70,8 @@ def check_run_items(inputs: Inputs, run: Numbered, catalogue: Ints | None) -> No
             raise run.table.fault(
                 outside[0],
                 f"item {inputs.items[run.item[outside[0]]]!r} is not in the catalogue, whose ids "
-                f"look like {inputs.items[catalogue[0]]!r}. Add it, or correct the id.",
+                f"look like {inputs.items[catalogue[0]]!r}. Add it, or correct the id. If the "
+                f"model invents items, {option('invalid_as_misses')} counts each as a miss.",
             )
 
 

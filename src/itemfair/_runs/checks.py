@@ -1,16 +1,16 @@
 """Whether the inputs of one evaluation fit each other."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from itemfair._arrays import Ints
 from itemfair._errors import InputError, counted, suggest
 from itemfair._files.table.column_names import plain
-from itemfair._files.table.kinds import RUN
+from itemfair._files.table.kinds import EMBEDDINGS, ITEMS, RUN, SEEN, TEST, named_columns, names_in
 from itemfair._files.table.table import Table
 from itemfair._measures.relevance import Relevant
-from itemfair._runs.inputs import Numbered
+from itemfair._runs.inputs import Inputs, Numbered
 from itemfair._runs.row_numbers import NAME_ROWS
 from itemfair._runs.run import Run
 from itemfair._runs.vocabulary import Vocabulary
@@ -22,6 +22,8 @@ def _present(numbers: Ints, vocabulary: Vocabulary) -> Ints:
 
 def check_overlap(run: Numbered, test: Numbered, role: str, vocabulary: Vocabulary) -> None:
     ours, theirs = getattr(run, role), getattr(test, role)
+    if ours.min() < 0:
+        ours = ours[ours >= 0]
     if not _present(ours, vocabulary)[theirs].any():
         numbered = role == "user" and (run.table.numbered_rows or test.table.numbered_rows)
         raise InputError(
@@ -34,7 +36,7 @@ def check_overlap(run: Numbered, test: Numbered, role: str, vocabulary: Vocabula
 
 def note_unmatched_users(run: Run, table: Table, relevant: Relevant, users: Vocabulary) -> None:
     tested = relevant.users
-    served = _present(run.lists.owner[run.lists.lengths > 0], users)
+    served = _present(np.flatnonzero(run.lists.rounds_served), users)
     if unserved := len(tested) - int(served[tested].sum()):
         table.notes.append(
             f"{table.name}: {counted(unserved, 'test user')} without a list, scored 0 for "
@@ -47,20 +49,53 @@ def note_unmatched_users(run: Run, table: Table, relevant: Relevant, users: Voca
         )
 
 
-def check_named_columns(
-    named: Mapping[str, str], runs: Sequence[Table], every: Sequence[Table]
-) -> None:
+def note_unmatched_cases(run: Run, table: Table, relevant: Relevant) -> None:
+    """For a test set and a run that both have rounds."""
+    lists = run.lists
+    if relevant.round is None or lists.round is None:
+        return
+    span = max(relevant.round.max(), lists.round.max()) + 1
+    cases = np.unique(relevant.user * span + relevant.round)
+    matched = int(np.isin(lists.owner * span + lists.round, cases).sum())
+    if matched < len(cases):
+        table.notes.append(
+            f"{table.name}: {counted(len(cases) - matched, 'test case')} without a list in its "
+            f"round, scored 0 for relevance (of {len(cases):,})."
+        )
+    if matched < len(lists.owner):
+        table.notes.append(
+            f"{table.name}: {counted(len(lists.owner) - matched, 'list')} without a relevant item "
+            "in its round, counted for fairness only."
+        )
+
+
+def check_named_columns(inputs: Inputs) -> None:
     """A column named by the user must be in use, or a misspelling would pass unseen."""
-    for role, name in named.items():
-        for tables in [[run] for run in runs] if role in RUN.optional else [every]:
-            used = [title for table in tables for title in _titles(table, role)]
-            if plain(name) not in map(plain, used):
-                where = tables[0].name if len(tables) == 1 else "the input"
-                others = [column for table in tables for column in table.header]
-                raise InputError(
-                    f"There is no {role} column '{name}' in {where}. {suggest(name, others)}"
-                )
+    runs = inputs.by_kind.get(RUN, [])
+    for role, name in named_columns(inputs.options).items():
+        is_overridden = role in named_columns(inputs.options, RUN)
+        is_for_each_run = role in ("rank", "score", "round") and not is_overridden
+        for tables in [[run] for run in runs] if is_for_each_run else [inputs.tables]:
+            _check_used(role, name, tables)
+    for kind in (RUN, TEST, SEEN, ITEMS, EMBEDDINGS):
+        for role, name in named_columns(inputs.options, kind).items():
+            _check_used(role, name, inputs.by_kind.get(kind, []))
+    ignored = {plain(title) for table in inputs.tables for title in table.ignored}
+    for name in names_in(inputs.options.get("ignore_columns", ())):
+        if plain(name) not in ignored:
+            raise InputError(
+                f"There is no column '{name}' to ignore. {suggest(name, _titles(inputs.tables))}"
+            )
 
 
-def _titles(table: Table, role: str) -> list[str]:
-    return [table.title(role)] if role in table.roles else []
+def _check_used(role: str, name: str, tables: Sequence[Table]) -> None:
+    used = [table.title(role) for table in tables if role in table.roles]
+    if not any(plain(name) in (plain(title), plain(title.rpartition(".")[2])) for title in used):
+        where = tables[0].name if len(tables) == 1 else "the input"
+        raise InputError(
+            f"There is no {role} column '{name}' in {where}. {suggest(name, _titles(tables))}"
+        )
+
+
+def _titles(tables: Sequence[Table]) -> list[str]:
+    return [title for table in tables for title in table.header + table.left_out if title]

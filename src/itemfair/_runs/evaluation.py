@@ -8,14 +8,15 @@ import numpy as np
 
 from itemfair._arrays import Ints
 from itemfair._errors import InputError, counted, option
-from itemfair._files.table.kinds import EMBEDDINGS, RUN, named_columns
+from itemfair._files.table.kinds import EMBEDDINGS, RUN
 from itemfair._measures.fairness import EVERY_PAIR, Parameters
 from itemfair._measures.relevance import Relevant
 from itemfair._runs.catalogue import check_run_items, number_catalogue, read_catalogue
-from itemfair._runs.checks import check_named_columns, note_unmatched_users
+from itemfair._runs.checks import check_named_columns, note_unmatched_cases, note_unmatched_users
 from itemfair._runs.embeddings import read_directions
 from itemfair._runs.inputs import Inputs
 from itemfair._runs.judgements import read_test
+from itemfair._runs.models import open_runs
 from itemfair._runs.run import Run, ordered_run
 from itemfair._runs.seen import Seen, checked_for_seen, note_seen_targets, read_seen
 from itemfair._runs.vocabulary import Vocabulary
@@ -60,11 +61,14 @@ def read_evaluation(
 ) -> Evaluation:
     """`options` say how to read the sources, and are named as in Python and in the config."""
     inputs = Inputs(options, sources.n_items)
-    tables = {name: inputs.open(source, name, RUN) for name, source in sources.runs.items()}
+    opened = open_runs(inputs, sources.runs)
+    tables = {name: table for name, (table, _) in opened.items()}
     # The catalogue comes between: it tells an id from padding, and from a list in one cell.
     if sources.items is not None:
         read_catalogue(inputs, sources.items, tables.values())
-    numbered = {name: inputs.numbered(table, RUN) for name, table in tables.items()}
+    numbered = {
+        name: inputs.numbered(table, RUN, source) for name, (table, source) in opened.items()
+    }
     recommended = np.arange(len(inputs.items))
     catalogue = number_catalogue(inputs)
     for run in numbered.values():
@@ -75,17 +79,18 @@ def read_evaluation(
     if sources.test is not None:
         test, relevant = read_test(inputs, sources.test, numbered.values())
     if sources.seen:
-        seen = read_seen(inputs, sources.seen)
+        seen = read_seen(inputs, sources.seen, by_round=test is not None and "round" in test.roles)
     for name, table in tables.items():
         if seen is not None:
             runs[name] = checked_for_seen(inputs, runs[name], table, seen, sources.drop_seen)
         if relevant is not None:
             note_unmatched_users(runs[name], table, relevant, inputs.users)
+            note_unmatched_cases(runs[name], table, relevant)
     if sources.drop_seen and test and relevant and seen:
         note_seen_targets(test, relevant, seen)
     parameters = _with_embeddings(inputs, parameters, sources.embeddings, recommended)
 
-    check_named_columns(named_columns(options), list(tables.values()), inputs.tables)
+    check_named_columns(inputs)
     inputs.check_row_ids_are_used()
     return Evaluation(
         users=inputs.users,

@@ -4,7 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from itemfair._arrays import Ints
 from itemfair._errors import InputError, counted, option
@@ -14,6 +16,7 @@ from itemfair._files.table.account import account
 from itemfair._files.table.kinds import ITEMS, RUN, USERS, Kind, Known, Reading
 from itemfair._files.table.oddities import lookalike_note
 from itemfair._files.table.table import Table
+from itemfair._files.table.values import Ids, read_ids
 from itemfair._runs.row_numbers import RowUsers, check_matrix
 from itemfair._runs.vocabulary import Vocabulary
 
@@ -24,7 +27,15 @@ class Numbered:
 
     table: Table
     user: Ints
-    item: Ints
+    item: Ints  # -1 where a generated list has one that is not in the catalogue
+    round: Ids | None  # numbered within this table
+    source: Any  # as it was given
+
+    def list_keys(self) -> Ints:
+        """For each row, a number that only the rows of one user in one round share."""
+        if self.round is None:
+            return self.user
+        return np.asarray(self.user * len(self.round.labels) + self.round.codes)
 
 
 class Inputs:
@@ -32,10 +43,11 @@ class Inputs:
 
     def __init__(self, options: Mapping[str, Any], n_items: int | None) -> None:
         self.options = options
-        self.users, self.items = Vocabulary(), Vocabulary()
+        self.users, self.items, self.rounds = Vocabulary(), Vocabulary(), Vocabulary()
         self.n_items = n_items or 0
         self.catalogue: pa.Array | None = None  # its ids, if they were listed
         self.tables: list[Table] = []
+        self.by_kind: dict[Kind, list[Table]] = {}
         self.accounts: list[str] = []  # a line for each input, on how it was read
         self._row_users: RowUsers | None = None
         if options.get("users") is not None:
@@ -61,6 +73,7 @@ class Inputs:
         if is_item is not None:
             reading = replace(reading, known=replace(reading.known, is_item=is_item))
         self.tables.append(read_table(source, label, kind, reading))
+        self.by_kind.setdefault(kind, []).append(self.tables[-1])
         return self.tables[-1]
 
     def pairs(self, table: Table, kind: Kind) -> Pairs:
@@ -73,9 +86,21 @@ class Inputs:
             table.remarks.append("items numbered from 0")
         return read_pairs(table, kind, self.reading(kind))
 
-    def numbered(self, table: Table, kind: Kind) -> Numbered:
+    def numbered(self, table: Table, kind: Kind, source: Any) -> Numbered:
         pairs = self.pairs(table, kind)
-        return Numbered(pairs.table, self.users.add(pairs.user), self.items.add(pairs.item))
+        user = self.users.add(pairs.user)
+        if self.reading(kind).allows_invalid and self.catalogue is not None:
+            item = self._add_listed(pairs.item, self.catalogue)
+        else:
+            item = self.items.add(pairs.item)
+        rounds = read_ids(pairs.table, "round") if "round" in pairs.table.roles else None
+        return Numbered(pairs.table, user, item, rounds, source)
+
+    def _add_listed(self, items: Ids, catalogue: pa.Array) -> Ints:
+        """Each row's number, or -1. An invented item gets none, so that nothing can count it."""
+        listed = items.labels.filter(pc.is_in(items.labels, catalogue))
+        self.items.add(Ids(np.arange(len(listed)), listed))
+        return self.items.find(items.labels)[items.codes]
 
     def tell(self, table: Table, counts: str, order: str = "") -> None:
         self.accounts.append(account(table, counts, order))

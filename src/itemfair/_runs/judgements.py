@@ -5,25 +5,34 @@ from typing import Any
 
 import numpy as np
 
-from itemfair._arrays import Ints, is_among
+from itemfair._arrays import Bools, is_among
 from itemfair._errors import InputError, counted, option
 from itemfair._files.table.account import sizes
 from itemfair._files.table.column_names import listed, plain, unused_columns
-from itemfair._files.table.kinds import TEST
+from itemfair._files.table.kinds import RUN, TEST, Reading
 from itemfair._files.table.table import Table
-from itemfair._files.table.values import read_numbers
+from itemfair._files.table.values import Ids, read_numbers
 from itemfair._measures.relevance import Relevant
 from itemfair._runs.catalogue import note_test_items_outside
 from itemfair._runs.checks import check_overlap
+from itemfair._runs.doubts import ask_about_labels, ask_about_test_items, settle_shared_columns
 from itemfair._runs.inputs import Inputs, Numbered
+from itemfair._runs.rounds import ask_about_test_cases, check_rounds_match
 from itemfair._runs.row_numbers import check_row_numbers
 
 
 def read_test(inputs: Inputs, source: Any, runs: Collection[Numbered]) -> tuple[Table, Relevant]:
     served = np.arange(len(inputs.users))
-    test = inputs.numbered(inputs.open(source, "the test set", TEST), TEST)
-    table = test.table
-    relevant = _relevant_pairs(table, test.user, test.item, inputs.options.get("threshold"))
+    test = inputs.numbered(inputs.open(source, "the test set", TEST), TEST, source)
+    table, reading = test.table, inputs.reading(TEST)
+    ask_about_test_items(test, reading)
+    for run in runs:
+        settle_shared_columns(run, test, inputs.reading(RUN), reading)
+        check_rounds_match(run, test)
+    is_relevant = _judge(table, inputs.options.get("threshold"), reading)
+    if test.round is None:
+        ask_about_test_cases(test, runs)
+    relevant = _distinct_pairs(inputs, test, is_relevant, runs)
     counts = sizes(relevant.users, relevant.item, relevant.sizes, "{} relevant for each user")
     inputs.tell(table, counts)
     # A catalogue that holds the test items shows that the ids match, and all is a miss.
@@ -38,8 +47,9 @@ def read_test(inputs: Inputs, source: Any, runs: Collection[Numbered]) -> tuple[
     return table, relevant
 
 
-def _relevant_pairs(table: Table, user: Ints, item: Ints, threshold: float | None) -> Relevant:
-    wanted = np.ones(len(user), dtype=bool)
+def _judge(table: Table, threshold: float | None, reading: Reading) -> Bools:
+    """For each row, whether it is relevant."""
+    wanted = np.ones(len(table), dtype=bool)
     rule = "above 0" if threshold is None else f"at least {threshold:g}"
     if "relevance" in table.roles:
         grade = read_numbers(table, table.roles["relevance"], "relevance")
@@ -59,6 +69,7 @@ def _relevant_pairs(table: Table, user: Ints, item: Ints, threshold: float | Non
             f"{table.name}: every row counts as relevant, and {listed(unused)} went unused. "
             f"{option('relevance_column')} names a column of judgements."
         )
+    ask_about_labels(table, wanted, reading)
     if not wanted.any():
         raise InputError(
             f"{table.name} has no relevant item: no value is {rule}. Check {option('threshold')}."
@@ -68,9 +79,15 @@ def _relevant_pairs(table: Table, user: Ints, item: Ints, threshold: float | Non
             f"{table.name}: {counted(int((~wanted).sum()), 'row')} not relevant, "
             f"because a value must be {rule}."
         )
+    return wanted
 
-    span = int(item.max()) + 1
-    keys = user * span + item
+
+def _distinct_pairs(
+    inputs: Inputs, test: Numbered, wanted: Bools, runs: Collection[Numbered]
+) -> Relevant:
+    table, user = test.table, test.user
+    span = int(test.item.max()) + 1
+    keys = test.list_keys() * span + test.item
     pairs = np.sort(keys[wanted])
     distinct = pairs[np.diff(pairs, prepend=-1) > 0]
     conflicts = np.flatnonzero(~wanted)[is_among(keys[~wanted], distinct)]
@@ -84,10 +101,25 @@ def _relevant_pairs(table: Table, user: Ints, item: Ints, threshold: float | Non
         table.notes.append(
             f"{table.name}: {counted(len(pairs) - len(distinct), 'repeated row')} counted once."
         )
-    relevant = Relevant(*np.divmod(distinct, span))
+    case, item = np.divmod(distinct, span)
+    relevant = Relevant(case, item)
+    if test.round is not None:
+        owner, own_round = np.divmod(case, len(test.round.labels))
+        rounds = inputs.rounds.add(Ids(own_round, test.round.labels))
+        relevant = Relevant(owner, item, rounds if _rounds_matter(inputs, test, runs) else None)
     if unjudged := np.count_nonzero(np.bincount(user)) - len(relevant.users):
         table.notes.append(
             f"{table.name}: {counted(int(unjudged), 'user')} without a relevant item, "
             "left out of the relevance measures."
         )
     return relevant
+
+
+def _rounds_matter(inputs: Inputs, test: Numbered, runs: Collection[Numbered]) -> bool:
+    """They do not if each user is in one round only, as in folds that part the users."""
+    with_rounds = [(rows.user, rows.round) for rows in [test, *runs] if rows.round is not None]
+    user = np.concatenate([users for users, _ in with_rounds])
+    rounds = np.concatenate([inputs.rounds.add(ids) for _, ids in with_rounds])
+    one = np.empty(len(inputs.users), dtype=rounds.dtype)
+    one[user] = rounds
+    return bool((one[user] != rounds).any())

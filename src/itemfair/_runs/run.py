@@ -1,19 +1,20 @@
 """A run's table, checked and put in order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from itemfair._arrays import Floats, Ints, places_in_groups
-from itemfair._errors import counted, option
+from itemfair._errors import InputError, counted, option
 from itemfair._files.table.account import sizes
 from itemfair._files.table.column_names import listed, plain, unused_columns
 from itemfair._files.table.kinds import RUN, Reading
 from itemfair._files.table.table import Table
-from itemfair._files.table.values import is_empty, read_ids, read_numbers
+from itemfair._files.table.values import Ids, is_empty, read_numbers
 from itemfair._measures.lists import Lists
+from itemfair._runs.doubts import ask_about_run, if_unused
 from itemfair._runs.inputs import Inputs, Numbered
-from itemfair._runs.vocabulary import Vocabulary
+from itemfair._runs.rounds import column_of_lists, several_lists_advice
 
 _MASK = -9999  # a lone score this low is seldom a prediction
 
@@ -25,29 +26,49 @@ class Run:
 
 
 def ordered_run(inputs: Inputs, run: Numbered) -> Run:
-    reading = inputs.reading(RUN)
-    ordered = _in_order(run.table, run.user, run.item, inputs.items, inputs.n_items, reading)
-    lengths = ordered.lists.lengths
-    counts = sizes(ordered.lists.owner[lengths > 0], run.item, lengths, "lists of {}")
-    inputs.tell(run.table, counts, _order_words(run.table))
+    """Order each list by rank, then by descending score, then as in the table."""
+    table, reading = run.table, inputs.reading(RUN)
+    list_id, owner, round_of_list = _number_lists(inputs, run)
+    repeat = _first_repeat(list_id, run.item, len(inputs.items))
+    rank, score = _numbers(table, "rank"), _numbers(table, "score")
+    order = _order(table, list_id, rank, score, reading)
+    _ask_about_several_lists(run, list_id, rank, order, repeat, inputs)
+    ask_about_run(run, reading)
+
+    list_id, item = list_id[order], run.item[order]
+    score = None if score is None else score[order]
+    if score is not None and not _is_by_rating(table):
+        _note_masks(table, score)
+        if rank is not None and "rank" not in reading.columns:
+            _note_ranks_against_scores(table, list_id, score)
+    lists = Lists(list_id, places_in_groups(list_id), item, owner, inputs.n_items, round_of_list)
+    ordered = Run(lists, score)
+    if reading.allows_invalid:
+        ordered = _with_empty_slots(ordered, table, inputs)
+    lengths = lists.lengths
+    counts = sizes(owner[lengths > 0], ordered.lists.item, lengths, "lists of {}")
+    inputs.tell(table, counts, _order_words(table))
     return ordered
 
 
-def _in_order(
-    table: Table, user: Ints, item: Ints, items: Vocabulary, n_items: int, reading: Reading
-) -> Run:
-    """Order each list by rank, then by descending score, then as in the table."""
-    if "round" in table.roles:
-        rounds = read_ids(table, "round")
-        keys, list_id = np.unique(user * len(rounds.labels) + rounds.codes, return_inverse=True)
-        owner = keys // len(rounds.labels)
-    else:
-        list_id, owner = user, np.arange(user.max() + 1)
-    _refuse_repeats(table, list_id, item, items)
+def _number_lists(inputs: Inputs, run: Numbered) -> tuple[Ints, Ints, Ints | None]:
+    """Each row's list, each list's user, and each list's round if there are rounds."""
+    if run.round is None:
+        return run.user, np.arange(run.user.max() + 1), None
+    keys, list_id = np.unique(run.list_keys(), return_inverse=True)
+    owner, own_round = np.divmod(keys, len(run.round.labels))
+    return list_id, owner, inputs.rounds.add(Ids(own_round, run.round.labels))
 
-    rank, score = _numbers(table, "rank"), _numbers(table, "score")
-    # A rating beside other columns may be the truth, and not the prediction.
-    by_rating = score is not None and plain(table.header[table.roles["score"]]) == "rating"
+
+def _is_by_rating(table: Table) -> bool:
+    """A rating beside other columns may be the truth, and not the prediction."""
+    return "score" in table.roles and plain(table.title("score")) == "rating"
+
+
+def _order(
+    table: Table, list_id: Ints, rank: Floats | None, score: Floats | None, reading: Reading
+) -> Ints | slice:
+    by_rating = score is not None and _is_by_rating(table)
     if rank is None and (score is None or by_rating) and (unused := unused_columns(table)):
         order_of = "ratings" if by_rating else "rows"
         table.notes.append(
@@ -56,17 +77,86 @@ def _in_order(
             "--rank-column if lower is, as for a distance."
         )
     sort_keys = [list_id, *([] if rank is None else [rank]), *([] if score is None else [-score])]
-    if not _is_sorted(sort_keys):
-        if rank is None and score is not None and "score" not in reading.columns:
-            _note_worst_first(table, list_id, score)
-        order = np.lexsort(sort_keys[::-1])
-        list_id, item = list_id[order], item[order]
-        score = None if score is None else score[order]
-    if score is not None and not by_rating:
-        _note_masks(table, score)
-        if rank is not None and "rank" not in reading.columns:
-            _note_ranks_against_scores(table, list_id, score)
-    return Run(Lists(list_id, places_in_groups(list_id), item, owner, n_items), score)
+    if _is_sorted(sort_keys):
+        return slice(None)
+    if rank is None and score is not None and "score" not in reading.columns:
+        _note_worst_first(table, list_id, score)
+    return np.lexsort(sort_keys[::-1])
+
+
+def _ask_about_several_lists(
+    run: Numbered,
+    list_id: Ints,
+    rank: Floats | None,
+    order: Ints | slice,
+    repeat: tuple[int, int] | None,
+    inputs: Inputs,
+) -> None:
+    """An item or a rank that occurs twice may show that a user's rows are not one list."""
+    table, title, has_tied_ranks = run.table, None, False
+    if unused_columns(table):
+        if rank is not None and rank.min() < rank.max():
+            has_tied_ranks = bool(
+                ((np.diff(rank[order]) == 0) & (np.diff(list_id[order]) == 0)).any()
+            )
+        title = column_of_lists(run, list_id, rank, repeat is not None, has_tied_ranks)
+    is_one_list = title is None and not has_tied_ranks
+    if repeat is not None and not (is_one_list and inputs.reading(RUN).allows_invalid):
+        first, second = repeat
+        remedy = several_lists_advice(title)
+        if is_one_list:
+            remedy += (
+                f" If the model repeats items, {option('invalid_as_misses')} counts each repeat as "
+                "a miss. If it is padding, write it as -1."
+            )
+        elif title is not None:
+            remedy += f" {if_unused(title)}"
+        raise table.fault(
+            second,
+            f"item {inputs.items[run.item[first]]!r} is in this list twice (also at "
+            f"{table.place(first)}). {remedy}",
+        )
+    if title is not None:
+        raise InputError(
+            f"{table.name}: '{title}' may part a user's rows into several lists. "
+            f"{several_lists_advice(title)} {if_unused(title)}"
+        )
+
+
+def _with_empty_slots(run: Run, table: Table, inputs: Inputs) -> Run:
+    """A repeated or invented item leaves its slot empty, and those below keep their ranks."""
+    lists = run.lists
+    is_invented = lists.item < 0
+    keys = lists.list_id * (len(inputs.items) + 1) + lists.item + 1
+    is_first = np.zeros(len(keys), dtype=bool)
+    is_first[np.unique(keys, return_index=True)[1]] = True
+    kept, slots = is_first & ~is_invented, len(keys)
+    invented, repeated = int(is_invented.sum()), int((~is_first & ~is_invented).sum())
+    if not kept.any():
+        raise InputError(
+            f"{table.name} has no item of the catalogue, whose ids look like "
+            f"{inputs.items[0]!r}. Ids are compared as text, so write them alike."
+        )
+    causes = f"{repeated:,} repeated, {invented:,} not in the catalogue."
+    if inputs.catalogue is None:
+        causes = (
+            f"{repeated:,} repeated. Invented items count as real ones, because they can be seen "
+            f"only with a listed catalogue: {option('items')}."
+        )
+    table.notes.append(
+        f"{table.name}: {invented + repeated:,} of {counted(slots, 'slot')} "
+        f"({(invented + repeated) / slots:.1%}) counted as misses without exposure: {causes}"
+    )
+    if kept.all():
+        return run
+    filled = replace(
+        lists,
+        list_id=lists.list_id[kept],
+        position=lists.position[kept],
+        item=lists.item[kept],
+        rounds_given=lists.rounds,
+    )
+    return Run(filled, None if run.score is None else run.score[kept])
 
 
 def _order_words(table: Table) -> str:
@@ -122,15 +212,14 @@ def _is_sorted(keys: list[Ints | Floats]) -> bool:
     return True
 
 
-def _refuse_repeats(table: Table, list_id: Ints, item: Ints, items: Vocabulary) -> None:
-    keys = list_id * len(items) + item
+def _first_repeat(list_id: Ints, item: Ints, n_items: int) -> tuple[int, int] | None:
+    """Two rows that hold the same item in the same list, if there are any."""
+    keys = list_id * n_items + item
+    if item.min() < 0:  # invented items have no numbers to repeat
+        keys = np.where(item < 0, -1 - np.arange(len(keys)), keys)
     ordered = np.sort(keys)
     repeated = ordered[1:][ordered[1:] == ordered[:-1]]
-    if len(repeated):
-        first, second = np.flatnonzero(keys == repeated[0])[:2]
-        raise table.fault(
-            second,
-            f"item {items[item[first]]!r} is in this list twice (also at {table.place(first)}). "
-            f"Remove one, or name a column of rounds with {option('round_column')}. "
-            "If it is padding, write it as -1.",
-        )
+    if not len(repeated):
+        return None
+    first, second = np.flatnonzero(keys == repeated[0])[:2]
+    return int(first), int(second)

@@ -8,10 +8,12 @@ import numpy as np
 
 from itemfair._arrays import Bools, Ints, is_among, places_in_groups
 from itemfair._errors import InputError, counted, option
+from itemfair._files.layouts.pairs import Pairs
 from itemfair._files.table.account import sizes
 from itemfair._files.table.kinds import SEEN
 from itemfair._files.table.table import Table
-from itemfair._files.table.values import Ids
+from itemfair._files.table.values import Ids, read_ids
+from itemfair._measures.lists import Lists
 from itemfair._measures.relevance import Relevant
 from itemfair._runs.inputs import Inputs
 from itemfair._runs.row_numbers import check_row_numbers
@@ -25,6 +27,7 @@ class Seen:
 
     user: Ints
     item: Ints
+    rounds: "SeenByRound | None" = None  # if an item counts as seen in some rounds only
 
     @classmethod
     def of(cls, user: Ints, item: Ints) -> "Seen":
@@ -36,25 +39,59 @@ class Seen:
         span = int(max(item.max(initial=0), self.item.max(initial=0))) + 1
         return is_among(user.astype(np.int64) * span + item, self.user * span + self.item)
 
+    def holds_slots(self, lists: Lists) -> Bools:
+        if self.rounds is None or lists.round is None:
+            return self.holds(lists.user, lists.item)
+        return self.rounds.holds(lists.user, lists.round[lists.list_id], lists.item)
+
     def count_relevant(self, relevant: Relevant) -> int:
-        return int(self.holds(relevant.user, relevant.item).sum())
+        if self.rounds is None:
+            return int(self.holds(relevant.user, relevant.item).sum())
+        if relevant.round is None:
+            return int(self.rounds.always.holds(relevant.user, relevant.item).sum())
+        return int(self.rounds.holds(relevant.user, relevant.round, relevant.item).sum())
 
 
-def read_seen(inputs: Inputs, sources: Sequence[Any]) -> Seen:
+@dataclass(frozen=True)
+class SeenByRound:
+    """Each fold has a training set of its own, which holds the other folds' test items."""
+
+    always: Seen  # from the inputs without rounds
+    by_case: Seen  # its users are user * n_rounds + round
+    n_rounds: int
+
+    def holds(self, user: Ints, rounds: Ints, item: Ints) -> Bools:
+        in_round = self.by_case.holds(user * self.n_rounds + rounds, item)
+        return in_round | self.always.holds(user, item)
+
+
+def read_seen(inputs: Inputs, sources: Sequence[Any], by_round: bool) -> Seen:
     """Only the pairs of known users count, and with a catalogue only those of its items."""
-    users, items = [], []
+    parts = []
     for place, source in enumerate(sources, 1):
         table = inputs.open(source, f"seen {place}" if len(sources) > 1 else "seen", SEEN)
-        user, item = _numbered_pairs(inputs, table)
+        pairs = inputs.pairs(table, SEEN)
+        user, item = _numbered_pairs(inputs, pairs)
         kept = (user >= 0) & (item >= 0)
-        users.append(user[kept])
-        items.append(item[kept])
-    return Seen.of(np.concatenate(users), np.concatenate(items))
+        rounds = np.full(np.count_nonzero(kept), -1)
+        if by_round and "round" in table.roles:
+            rounds = inputs.rounds.add(read_ids(pairs.table, "round"))[kept]
+        parts.append((user[kept], item[kept], rounds))
+    user, item, rounds = map(np.concatenate, zip(*parts, strict=True))
+    seen, has_round = Seen.of(user, item), rounds >= 0
+    if not has_round.any():
+        return seen
+    case = user * len(inputs.rounds) + rounds
+    always, by_case = (
+        Seen.of(user[~has_round], item[~has_round]),
+        Seen.of(case[has_round], item[has_round]),
+    )
+    return replace(seen, rounds=SeenByRound(always, by_case, len(inputs.rounds)))
 
 
-def _numbered_pairs(inputs: Inputs, table: Table) -> tuple[Ints, Ints]:
+def _numbered_pairs(inputs: Inputs, pairs: Pairs) -> tuple[Ints, Ints]:
     """Each row's user and item, or -1 for one that does not count."""
-    pairs = inputs.pairs(table, SEEN)
+    table = pairs.table
     check_row_numbers(table, np.arange(len(inputs.users)), inputs.users, "user")
     lengths = np.bincount(pairs.user.codes)
     counts = sizes(pairs.user.codes, pairs.item.codes, lengths, "{} seen by each user")
@@ -88,7 +125,7 @@ def _none_in_common(table: Table, role: str, ids: Ids, others: Vocabulary) -> st
 def checked_for_seen(inputs: Inputs, run: Run, table: Table, seen: Seen, drop: bool) -> Run:
     """Count the slots that repeat a seen item, and remove them if asked to."""
     lists = run.lists
-    slots = seen.holds(lists.user, lists.item)
+    slots = seen.holds_slots(lists)
     if not slots.any():
         return run
     first = int(slots.argmax())
@@ -119,7 +156,7 @@ def note_seen_targets(test: Table, relevant: Relevant, seen: Seen) -> None:
 def _without(run: Run, slots: Bools) -> Run:
     """The run without these slots. The items below them move up."""
     list_id = run.lists.list_id[~slots]
-    lists = replace(
-        run.lists, list_id=list_id, position=places_in_groups(list_id), item=run.lists.item[~slots]
-    )
+    removed_above = places_in_groups(run.lists.list_id)[~slots] - places_in_groups(list_id)
+    position = run.lists.position[~slots] - removed_above
+    lists = replace(run.lists, list_id=list_id, position=position, item=run.lists.item[~slots])
     return Run(lists, None if run.score is None else run.score[~slots])

@@ -63,6 +63,8 @@ def _add_inputs(parser: argparse.ArgumentParser, command: str) -> None:
         add("--test", metavar="FILE", help="relevant items; without it, only fairness is scored")
     add("--seen", metavar="FILE", action="append", help="training interactions; may be repeated")
     add("--drop-seen", action="store_true", help="remove seen items before the cut-off")
+    misses = "count a repeated or invented item as a miss without exposure, not as an error"
+    add("--invalid-as-misses", action="store_true", help=misses)
     add("--users", metavar="FILE", help="the ids of the rows of an array, one a line")
     if command in ("frontier", "rerank"):
         add("-k", type=int, default=10, action=_Once, help="cut-off (default: 10)")
@@ -98,6 +100,11 @@ def _add_reading(parser: argparse.ArgumentParser, command: str) -> None:
 
     for role in read("user", "item", "rank", "score", "round", "relevance"):
         add(f"--{role}-column", metavar="NAME", help=f"the name of the {role} column")
+    add("--model-column", metavar="NAME", help="make a run of each model that this column names")
+    for kind in read(*_HEADERS):
+        for role in ("user", "item", "round") if kind in ("run", "test", "seen") else ("item",):
+            add(f"--{kind}-{role}-column", metavar="NAME", help="for that input alone")
+    add("--ignore-columns", metavar="NAMES", help="read the inputs without these, such as fold,y")
     for kind in read(*_HEADERS):
         text = f"for a file without one, such as {_HEADERS[kind]}"
         add(f"--{kind}-header", metavar="NAMES", help=text)

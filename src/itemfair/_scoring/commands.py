@@ -4,7 +4,7 @@ from argparse import Namespace
 
 import pandas as pd
 
-from itemfair._measures.bounds import Bound, achievable
+from itemfair._measures.bounds import Bound, achievable_by
 from itemfair._measures.standings import by_model
 from itemfair._report import latex, terminal
 from itemfair._report.numbers import alike, brief
@@ -31,10 +31,8 @@ def _read(arguments: Namespace) -> tuple[Evaluation, list[int], int]:
 
 
 def _bounds(evaluation: Evaluation, k: int) -> list[dict[str, Bound]]:
-    profiles = {(r.lists.depth[:k], int(r.lists.rounds.max())) for r in evaluation.runs.values()}
     return [
-        achievable(depth, evaluation.n_items, rounds, evaluation.parameters)
-        for depth, rounds in sorted(profiles)
+        achievable_by(run.lists.top(k), evaluation.parameters) for run in evaluation.runs.values()
     ]
 
 

@@ -18,7 +18,7 @@ from itemfair._measures.table import BY_NAME, RELEVANCE
 from itemfair._runs.evaluation import Evaluation
 from itemfair._runs.id_order import id_order
 from itemfair._scoring.options import evaluate, share, whole_number
-from itemfair._scoring.tables import needs_test, one_round
+from itemfair._scoring.tables import needs_test, one_round, one_test_round
 
 _MOST_POINTS = 10**6
 
@@ -50,7 +50,7 @@ class Request:
 
 
 def _problem(evaluation: Evaluation, k: int) -> Problem:
-    relevant, n = needs_test(evaluation, "The frontier"), evaluation.n_items
+    relevant, n = one_test_round(evaluation, "The frontier"), evaluation.n_items
     if evaluation.catalogue is None and len(evaluation.items) > n:
         raise InputError(
             f"The inputs name {len(evaluation.items):,} distinct items, but the catalogue's size "
@@ -144,7 +144,9 @@ def reranked_table(
     if len(evaluation.runs) > 1:
         raise InputError(f"There are {len(evaluation.runs)} runs. Re-rank one at a time.")
     ((name, given),) = evaluation.runs.items()
-    lists, notes = given.lists, []
+    lists, notes = given.lists.closed_up(), []
+    if given.lists.has_empty_slots:
+        notes.append(f"{name}: only its valid items are ranked anew, so no slot stays empty.")
     one_round(name, lists, "re-ranking is")
     if len(lists.depth) <= k:
         raise InputError(

@@ -32,12 +32,26 @@ class Options(TypedDict, total=False):
     users: Any
     seen: Any
     drop_seen: bool
+    invalid_as_misses: bool
     user_column: str
     item_column: str
     rank_column: str
     score_column: str
     round_column: str
     relevance_column: str
+    model_column: str
+    run_user_column: str
+    run_item_column: str
+    run_round_column: str
+    test_user_column: str
+    test_item_column: str
+    test_round_column: str
+    seen_user_column: str
+    seen_item_column: str
+    seen_round_column: str
+    items_item_column: str
+    embeddings_item_column: str
+    ignore_columns: str | Sequence[str]
     run_header: str | Sequence[str]
     test_header: str | Sequence[str]
     items_header: str | Sequence[str]
@@ -107,6 +121,8 @@ def evaluate(
         raise InputError(f"decimal is {given['decimal']!r}. Give '.' or ','.")
     if given.get("separator") in ("", "\n", "\r", '"'):
         raise InputError(f"separator is {given['separator']!r}. Give the mark between columns.")
+    if not isinstance(ignored := given.get("ignore_columns", ""), Iterable):
+        raise InputError(f"ignore_columns is {ignored!r}. Give a name or a list of names.")
     check_layout_options(given)
     reading = Reading.of(given, RUN)
     parameters = Parameters(
@@ -114,8 +130,9 @@ def evaluate(
     )
     seen = several_sources(given["seen"], reading) if "seen" in given else []
     drop_seen = given.get("drop_seen", False)
-    if not isinstance(drop_seen, bool | np.bool_):
-        raise InputError(f"drop_seen is {drop_seen!r}. Give True or False.")
+    for switch in ("drop_seen", "invalid_as_misses"):
+        if not isinstance(given.get(switch, False), bool | np.bool_):
+            raise InputError(f"{switch} is {given[switch]!r}. Give True or False.")
     if drop_seen and not seen:
         raise InputError(
             f"{option('drop_seen')} needs the training interactions: {option('seen')}."

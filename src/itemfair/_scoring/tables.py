@@ -25,6 +25,13 @@ def needs_test(evaluation: Evaluation, what: str) -> Relevant:
     return evaluation.relevant
 
 
+def one_test_round(evaluation: Evaluation, what: str) -> Relevant:
+    relevant = needs_test(evaluation, what)
+    if relevant.round is not None:
+        raise InputError(f"{what} takes a test set of one round. Give one round at a time.")
+    return relevant
+
+
 def one_round(name: str, lists: Lists, what: str) -> None:
     if lists.has_rounds:
         raise InputError(
@@ -33,7 +40,7 @@ def one_round(name: str, lists: Lists, what: str) -> None:
 
 
 def _joint_scorer(evaluation: Evaluation) -> Callable[[str, int], JointScores]:
-    relevant = needs_test(evaluation, "Scoring with --joint (`joint` in Python)")
+    relevant = one_test_round(evaluation, "Scoring with --joint (`joint` in Python)")
     order, notes = id_order(evaluation.items.labels), []
     if evaluation.catalogue is not None and (outside := relevant.item >= evaluation.n_items).any():
         relevant = Relevant(relevant.user[~outside], relevant.item[~outside])
@@ -64,6 +71,11 @@ def score_table(
                 raise InputError(
                     f"{name} has several rounds, and the scaled measures are defined for one. "
                     "Leave out --scaled (`scaled` in Python), or score one round."
+                )
+            if scaled and lists.has_empty_slots:
+                raise InputError(
+                    f"{name} has empty slots, and the scaled measures are defined for lists "
+                    "without. Leave out --scaled (`scaled` in Python)."
                 )
             if scaled:
                 scores |= scaled_scores(scores, lists, evaluation.parameters.gamma)

@@ -67,6 +67,7 @@ def _versions(scoring: Scoring, path: Path, settings: Placing) -> tuple[dict[flo
         return versions, ""
     if len(lists.depth) <= k:
         return versions, f"It is not re-ranked, because its lists are no deeper than k = {k}."
+    lists = lists.closed_up()  # only the valid items of a generated list are ranked anew
     given = None if np.isnan(score).all() else score
     orders = id_order(scoring.split.users), id_order(scoring.split.items)
     reranker, reason = Reranker(lists, given, k, *orders), why_ranks(lists, given)

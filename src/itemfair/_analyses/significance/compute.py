@@ -28,7 +28,7 @@ _CELLS_AT_ONCE = 500_000  # of the totals that a block of swaps gives
 class _Ledger:
     """Lays out what each user adds to a run's totals, from which every measure follows.
 
-    A row holds the user's counts, DCG and RBP exposure by item, lists by position,
+    A row holds the user's counts, DCG and RBP exposure by item, lists by length, moved items,
     presence, II-D term, and relevance scores. Swapping a user exchanges two rows.
     """
 
@@ -41,6 +41,9 @@ class _Ledger:
         self.relevant, self.k, self.parameters = relevant, k, parameters
         self.n_items, self.span = runs[0].n_items, len(self.items)
         self.longest = max(len(run.depth) for run in runs)
+        # The ways in which empty slots move an item down, as nth * longest + position.
+        moves = {nth * self.longest + position for run in runs for nth, position, _ in run.shifts}
+        self.moves = np.array(sorted(moves), dtype=np.int64)
         self.n_users = max(len(run.rounds) for run in runs)
         if relevant is not None:
             self.n_users = max(self.n_users, len(relevant.sizes))
@@ -48,16 +51,21 @@ class _Ledger:
     def rows(self, run: Lists) -> sparse.csr_array:
         user, ones, gamma = run.user, np.ones(len(run.item)), self.parameters.gamma
         item = np.searchsorted(self.items, run.item)
+        nth = run.closed_up().position
         by_slot = [
             (ones, item, self.span),
             (dcg_weights(self.longest)[run.position], item, self.span),
             (slot_rbp(run, gamma), item, self.span),
-            (ones, run.position, self.longest),
+            (ones, nth, self.longest),
         ]
         blocks = [
             sparse.csr_array((values, (user, column)), shape=(self.n_users, width))
             for values, column, width in by_slot
         ]
+        moved = nth < run.position
+        move = np.searchsorted(self.moves, (nth * self.longest + run.position)[moved])
+        shape = (self.n_users, len(self.moves))
+        blocks.append(sparse.csr_array((ones[moved], (user[moved], move)), shape=shape))
         by_user = np.zeros((self.n_users, 2))
         by_user[: len(run.rounds)] = np.column_stack([run.rounds > 0, user_disparity(run, gamma)])
         blocks.append(sparse.csr_array(by_user))
@@ -71,7 +79,8 @@ class _Ledger:
     def scores(self, totals: Floats) -> Floats:
         """A row of scores for each row of totals."""
         counts, dcg, rbp, rest = np.hsplit(totals, self.span * np.arange(1, 4))
-        depths, (users, disparity, *relevance) = rest[:, : self.longest], rest[:, self.longest :].T
+        depths, by_user = np.hsplit(rest, [self.longest + len(self.moves)])
+        users, disparity, *relevance = by_user.T
         fairness, rows = np.full((len(FAIRNESS), len(totals)), np.nan), np.flatnonzero(users)
         if len(rows):  # a swap can leave a run no user
             some = rows if len(rows) < len(totals) else slice(None)
@@ -84,11 +93,15 @@ class _Ledger:
         originals = original_scores(exposure, self.parameters)
         scores, groups = np.empty((len(FAIRNESS), len(depths))), defaultdict(list)
         for row, depth in enumerate(depths.tolist()):  # full lists make one group
-            groups[tuple(filter(None, depth))].append(row)
-        for depth, members in groups.items():
+            groups[tuple(depth)].append(row)
+        for filled, members in groups.items():
+            depth = tuple(filter(None, filled[: self.longest]))
+            moves = zip(self.moves.tolist(), filled[self.longest :], strict=True)
+            shifts = tuple((*divmod(move, self.longest), lists) for move, lists in moves if lists)
             rows = np.array(members)
             theirs = {label: values[rows] for label, values in originals.items()}
-            for at, values in enumerate(with_corrections(theirs, depth, self.n_items).values()):
+            corrected = with_corrections(theirs, depth, self.n_items, shifts)
+            for at, values in enumerate(corrected.values()):
                 scores[at, rows] = values
         return scores
 

@@ -18,6 +18,8 @@ MATTERS = 0.01
 def tie_shares(lists: Lists, score: Floats, k: int) -> tuple[float, float]:
     """The shares of top-k slots that are tied at all, and tied with an item below the cut-off."""
     group, shown = tie_groups(lists, score), lists.position < k
+    if not shown.any():
+        return 0.0, 0.0
     tied = np.bincount(group) > 1
     crosses = np.bincount(group, ~shown) > 0
     return float(tied[group[shown]].mean()), float(crosses[group[shown]].mean())

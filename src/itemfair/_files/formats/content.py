@@ -20,6 +20,7 @@ from itemfair._errors import InputError, option
 from itemfair._files.table.limits import check_size
 
 STANDARD_INPUT = "-"
+DAMAGED = "\uffff"  # which is no character
 ZIP = b"PK\x03\x04"
 _COMPRESSIONS: dict[bytes, Callable[[bytes], Any]] = {
     rb"\x1f\x8b": lambda content: gzip.GzipFile(fileobj=io.BytesIO(content)),
@@ -81,8 +82,13 @@ def unpack(open_stream: Callable[[], IO[bytes] | gzip.GzipFile], name: str) -> b
         raise InputError(f"{name} is damaged or cut short ({error}). Get it again.") from None
 
 
-def decode(content: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
-    """Text with plain line feeds. A byte-order mark, or valid UTF-8, outranks `encoding`."""
+def decode(
+    content: bytes, name: str, encoding: str | None, notes: list[str], marks_damage: bool = False
+) -> str:
+    """Text with plain line feeds. A byte-order mark, or valid UTF-8, outranks `encoding`.
+
+    With `marks_damage`, a stray byte in UTF-8 becomes DAMAGED instead of an error.
+    """
     if encoding and b"\0" not in content[:400]:
         with suppress(UnicodeDecodeError):  # the option may be for another of the files
             content.decode()
@@ -95,12 +101,9 @@ def decode(content: bytes, name: str, encoding: str | None, notes: list[str]) ->
         try:
             text = content.decode(encoding or "utf-8")
         except UnicodeDecodeError:
-            if encoding or _is_mostly_utf8(content):
+            if encoding:
                 raise
-            text = content.decode("cp1252")
-            notes.append(
-                f"{name} is not UTF-8 and was read as cp1252; {option('encoding')} names another."
-            )
+            text = _not_utf8(content, name, notes, marks_damage)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
@@ -114,6 +117,17 @@ def decode(content: bytes, name: str, encoding: str | None, notes: list[str]) ->
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     # A table pasted with its Markdown fence; in a list of ids, the fence would count as items.
     return re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text
+
+
+def _not_utf8(content: bytes, name: str, notes: list[str], marks_damage: bool) -> str:
+    if not _is_mostly_utf8(content):
+        text = content.decode("cp1252")
+        notes.append(
+            f"{name} is not UTF-8 and was read as cp1252; {option('encoding')} names another."
+        )
+        return text
+    escaped = content.decode(errors="surrogateescape" if marks_damage else "strict")
+    return re.sub("[\udc80-\udcff]", DAMAGED, escaped)
 
 
 def _is_mostly_utf8(content: bytes) -> bool:

@@ -17,7 +17,7 @@ from itemfair._files.formats.objects import open_array, open_collection, open_sp
 from itemfair._files.formats.spreadsheet import read_workbook
 from itemfair._files.formats.text.delimited import Delimited
 from itemfair._files.table.column_names import listed
-from itemfair._files.table.kinds import Kind, Reading
+from itemfair._files.table.kinds import DATASET, Kind, Reading
 from itemfair._files.table.limits import check_size
 from itemfair._files.table.table import Table
 
@@ -49,7 +49,7 @@ def open_content(
         if re.match(signature, content):
             raise InputError(f"{name} is {what}. Save the table as CSV, Parquet or xlsx.")
     notes: list[str] = []
-    text = decode(content, name, reading.encoding, notes)
+    text = decode(content, name, reading.encoding, notes, marks_damage=kind is DATASET)
     if is_json(text, name):
         cells = open_collection(parse_json(text, name), name, kind, reading)
     else:

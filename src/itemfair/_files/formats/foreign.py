@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from itemfair._files.table.probes import Grid, has_fractions
+from itemfair._files.table.probes import Grid, has_fractions, repeats_within
 
 SINGLE = (str, int, float, type(None))
 _AS_THEY_ARE = (str, int, float, list, tuple, dict, pd.DataFrame, pd.Series, np.generic)
@@ -98,11 +98,32 @@ def scored_pair(value: Any, dimensions: int) -> tuple[Grid, Grid] | None:
     for ids, scores in ((first, second), (second, first)):
         if scores.dtype.kind != "f" or (ids.dtype.kind == "f" and has_fractions(ids)):
             continue
-        # Whole numbers stored as floats may be the ids of a second run, padded with NaN.
-        whole = isinstance(value, tuple) and ids.dtype.kind != "f" and never_rise(scores)
-        if has_fractions(scores) or np.isinf(scores).any() or whole:
+        if has_fractions(scores) or np.isinf(scores).any():
+            return ids, scores
+        if isinstance(value, tuple) and ids.dtype.kind != "f" and _are_whole_scores(ids, scores):
             return ids, scores
     return None
+
+
+def _are_whole_scores(ids: Grid, values: Grid) -> bool:
+    """Whole numbers stored as floats may also be the ids of a second run, padded with NaN."""
+    if never_rise(values):
+        return True
+    if ids.dtype.kind not in "iu" or ids.ndim == 1:
+        return not np.isnan(values).any()
+    return not np.isnan(values[ids != -1]).any() and not are_like_two_runs(ids, values)
+
+
+def are_like_two_runs(first: Grid, second: Grid) -> bool:
+    """Whether two arrays of whole numbers both hold lists of ids, and from one catalogue."""
+    first, second = first[:1000], second[:1000]
+    if not first.size or repeats_within(first).any() or repeats_within(second).any():
+        return False
+    both = np.sort(np.hstack([first, second]), axis=1)
+    if np.count_nonzero(both[:, 1:] == both[:, :-1]) >= first.size / 2:
+        return True  # most users' lists share items
+    smaller, larger = sorted([float(np.nanmax(first)), float(np.nanmax(second))])
+    return first.size >= 100 and larger <= 2 * smaller
 
 
 def never_rise(values: Grid) -> bool:

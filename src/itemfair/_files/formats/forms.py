@@ -41,9 +41,9 @@ class AllLines:
     unit: str
 
     @classmethod
-    def of(cls, rows: pa.Array, numbers: Ints, unit: str) -> "AllLines":
+    def of(cls, rows: pa.Array, numbers: Ints, unit: str, quote: str = '"') -> "AllLines":
         """From an array of lists of text. Empty cells at the end of a line are dropped."""
-        cells = pc.utf8_trim(pc.list_flatten(rows), ' \t"').cast(pa.large_string())
+        cells = pc.utf8_trim(pc.list_flatten(rows), f" \t{quote}").cast(pa.large_string())
         line = pc.list_parent_indices(rows).to_numpy()
         filled = pc.not_equal(cells, "").to_numpy(zero_copy_only=False)
         places, widths = places_in_groups(line), np.zeros(len(rows), dtype=np.int64)

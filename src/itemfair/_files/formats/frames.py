@@ -16,6 +16,8 @@ from itemfair._files.table.limits import MAX_NESTING
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import valid_text
 
+MIXED = pa.struct([("mixed", pa.null())])  # the type of a column whose values are unlike
+
 
 def from_arrow(header: Sequence[str], columns: Sequence[pa.ChunkedArray], name: str) -> Table:
     return Table(name, list(header), [_without_views(column) for column in columns])
@@ -89,7 +91,7 @@ def _of_mixed_types(values: list[Any]) -> pa.Array:
     try:
         return pa.array(values)
     except pa.ArrowException:
-        return pa.array([{"mixed": None}] * len(values))
+        return pa.array([{"mixed": None}] * len(values), MIXED)
 
 
 def _without_views(column: pa.ChunkedArray) -> pa.ChunkedArray:

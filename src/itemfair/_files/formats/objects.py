@@ -33,6 +33,8 @@ from itemfair._files.table.kinds import EMBEDDINGS, ITEMS, RUN, USERS, Kind, Rea
 from itemfair._files.table.probes import Grid, has_fractions
 from itemfair._files.table.table import Table
 
+_MOST_FIELDS = 30  # of a record; a larger object maps ids to values
+
 
 def open_object(given: Any, name: str, kind: Kind, reading: Reading) -> Table | Cells:
     if pair := scored_pair(given, 2):
@@ -178,13 +180,49 @@ def _column(column: Any, table: Mapping[Any, Any]) -> Any:
 
 def are_fields(value: Any, kind: Kind, reading: Reading) -> bool:
     """Whether a value is a record such as {"items": [...]}, and not a dict of item scores."""
-    if not isinstance(value, Mapping) or not 0 < len(value) <= 30:
+    if not isinstance(value, Mapping) or not 0 < len(value) <= _MOST_FIELDS:
         return False
     keys = list(value)
     if not all(isinstance(key, str) and not key[-1:].isdigit() for key in keys):
         return False
     places = candidates(keys, "item", kind, reading)
-    return is_header(keys, kind, reading) or any(is_collection(value[keys[at]]) for at in places)
+    if is_header(keys, kind, reading) or any(is_collection(value[keys[at]]) for at in places):
+        return True
+    named = reading.columns.get("item", "")
+    is_named = "." in named and named in _nested_fields(value)
+    # Among all its keys, a list may be named for what it is for, as in {"ground_truth": [...]}.
+    titles = [reading.columns.get("user", "user"), *keys]
+    lists = [titles[at] for at in candidates(titles, "item", kind, reading)]
+    return is_named or any(isinstance(value.get(key), list) for key in lists)
+
+
+def _nested_fields(record: Mapping[Any, Any], depth: int = 0) -> dict[str, Any]:
+    """By their dotted names."""
+    fields: dict[str, Any] = {}
+    for key, value in record.items():
+        if isinstance(value, Mapping) and len(value) <= _MOST_FIELDS and depth < 3:
+            inner = _nested_fields(value, depth + 1)
+            fields |= {f"{key}.{name}": part for name, part in inner.items()}
+        else:
+            fields[str(key)] = value
+    return fields
+
+
+def is_nested_record(value: Any, kind: Kind, reading: Reading) -> bool:
+    """Whether it is one user's, with the user or the items in a record of their own."""
+    if not isinstance(value, Mapping) or len(value) > _MOST_FIELDS:
+        return False
+    fields = _nested_fields(value)
+    titles = list(fields)
+    users = [titles[at] for at in candidates(titles, "user", kind, reading)]
+    items = [titles[at] for at in candidates(titles, "item", kind, reading)]
+    if not any("." in title for title in titles):
+        return False
+    if not users:  # in a run of keyed records, every key would have items
+        return len(items) == 1 < len(value) and "." in items[0]
+    if is_collection(fields[users[0]]):
+        return False
+    return not items or users[0].partition(".")[0] != items[0].partition(".")[0]
 
 
 def _from_keyed_records(

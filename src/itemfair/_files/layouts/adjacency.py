@@ -11,16 +11,32 @@ from itemfair._files.formats.forms import Array, Entries, Keyed, Lines, Rows
 from itemfair._files.formats.frames import to_arrow
 from itemfair._files.layouts import clues, lists
 from itemfair._files.layouts.keyed import read_keyed
-from itemfair._files.layouts.layout import LIKELY, POSSIBLE, RULED_OUT, Evidence, Layout, Wide
+from itemfair._files.layouts.layout import (
+    CERTAIN,
+    LIKELY,
+    POSSIBLE,
+    RULED_OUT,
+    Evidence,
+    Layout,
+    Wide,
+)
 from itemfair._files.table.account import empty_lists_note
 from itemfair._files.table.kinds import RUN, Reading
-from itemfair._files.table.probes import as_numbers, has_fractions, share_among
+from itemfair._files.table.probes import (
+    as_numbers,
+    has_fractions,
+    repeats_within,
+    share_among,
+    share_matching,
+)
 from itemfair._files.table.table import Table
 
 _HOLDS = "a user and then that user's items in each row"
 
 
 def _weigh_lines(lines: Lines) -> Evidence:
+    if lines.width > 2 and _hold_scored_entries(lines.head) and not lines.first_cells_repeat:
+        return CERTAIN
     if clues.has_one_item_a_line(lines):
         return RULED_OUT
     if lines.first_cells_repeat:
@@ -29,6 +45,11 @@ def _weigh_lines(lines: Lines) -> Evidence:
         return POSSIBLE
     are_codes = all(re.search(r"\d|pad", cell, re.I) for row in lines.head for cell in row[1:])
     return LIKELY if are_codes and _start_with_users(lines.head, lines.reading) else POSSIBLE
+
+
+def _hold_scored_entries(head: Rows) -> bool:
+    entries = pa.array([cell for row in head for cell in row[1:]], pa.large_string())
+    return clues.are_single_entries(entries) and share_matching(entries, r"\.\d+$") > 0.5
 
 
 def _are_unlike_rows(lines: Lines) -> bool:
@@ -41,7 +62,7 @@ def _are_unlike_rows(lines: Lines) -> bool:
     numbers = lines.numbers
     if numbers is None:
         return True
-    return not has_fractions(numbers) and not clues.repeats_within(numbers[:, 1:]).any()
+    return not has_fractions(numbers) and not repeats_within(numbers[:, 1:]).any()
 
 
 def _follow_an_index(head: Rows) -> bool:

@@ -22,9 +22,10 @@ from itemfair._files.layouts.layout import (
 )
 from itemfair._files.layouts.lists import LAYOUT as LISTS
 from itemfair._files.table.account import empty_lists_note
-from itemfair._files.table.column_names import plain
+from itemfair._files.table.column_names import plain, unused_columns
 from itemfair._files.table.kinds import RUN, Reading
 from itemfair._files.table.probes import share_among, share_matching
+from itemfair._files.table.scored_entries import are_like_entries, split_entries
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import TEXT_TYPES, Ids, encode
 
@@ -58,11 +59,14 @@ def _weigh_texts(items: ItemTexts) -> Evidence:
     )
 
     if _has_a_row_each(table):
-        are_lists = are_known or (common and are_codes and is_long)
+        are_scored = are_like_entries(parts) and share_matching(parts, r"\.\d+$") > 0.5
+        are_lists = are_known or (common and (are_scored or (are_codes and is_long)))
         if bracketed or (are_lists and not is_grouped):
             return CERTAIN
         is_unclear = common and (are_codes or is_plural or share_matching(doubtful, r"[|;]") > 0.5)
         is_suspect = common or are_codes
+    elif bracketed and unused_columns(table) and share_matching(doubtful, _SEPARATED) > 0.5:
+        return CERTAIN  # another column may tell a user's lists apart
     else:
         is_unclear = common and (are_codes or are_known or bracketed) and not is_grouped
         is_unclear &= share_matching(doubtful, _SEPARATED) > 0
@@ -110,6 +114,8 @@ def split_cells(cells: pa.Array) -> pa.Array:
     """
     cells = pc.replace_substring_regex(cells, r"np\.\w+\(([^()]*)\)|tensor\((-?\d+)\)", r"\1\2")
     inner = pc.replace_substring_regex(cells, _BRACKETED, r"\1")
+    if share_matching(cells[:100], r"^\{"):  # a dict of item scores: 'a': 0.9 is 'a:0.9'
+        inner = pc.replace_substring_regex(inner, r"""(['"]): ?([-+\d.eE]+)""", r":\2\1")
     inner = pc.if_else(pc.equal(pc.utf8_lower(cells), "[pad]"), cells, inner)
     if share_matching(inner, r"""^\s*['"]"""):
         found = (_QUOTED.findall(text) for text in inner.to_pylist())
@@ -125,25 +131,10 @@ def split_cells(cells: pa.Array) -> pa.Array:
 def _read_texts(items: ItemTexts) -> Table:
     """A row for each item of each list. Scores or ranks that are packed alike are split too."""
     table, cells = items.table, items.texts
-    if items.kind is RUN and share_matching(cells.labels, r"^\{"):
-        raise InputError(f"{table.name} holds sets or objects, not lists. Give each item a row.")
     lists = split_cells(cells.labels).take(cells.codes)
     lengths = pc.list_value_length(lists).to_numpy()
     flat = table.take(np.repeat(np.arange(len(table)), lengths))
     parts = pc.utf8_trim_whitespace(pc.list_flatten(lists))
-    distinct = pc.unique(parts)
-    stray = pc.match_substring_regex(distinct, r"^\.\.\.$|^[\[(][^\])]*$|:\s*-?\d*\.\d|^\d+\s+\d+$")
-    if share_matching(distinct, r"^\d+:\d+$") == 1:  # items with their counts
-        stray = pc.is_valid(distinct)
-    if pc.any(stray).as_py():
-        part = distinct[pc.index(stray, True).as_py()]
-        raise flat.fault(
-            pc.index(parts, part).as_py(),
-            f"the list holds {part.as_py()[:40]!r}, so it is cut short or holds more than ids. "
-            "Give each item a row, or save the lists as Parquet or JSON.",
-        )
-    if share_matching(distinct, r"^-?\d+\.0?$") == 1:  # an array of floats, printed
-        parts = pc.replace_substring_regex(parts, r"\.0?$", "")
     flat.columns[table.roles["item"]] = pa.chunked_array([parts])
     for role, place in table.roles.items():
         column = table.columns[place]
@@ -153,7 +144,31 @@ def _read_texts(items: ItemTexts) -> Table:
                 flat.columns[place] = pa.chunked_array([pc.list_flatten(values)])
     flat.notes += empty_lists_note(table.name, int(np.count_nonzero(lengths == 0)))
     flat.remarks.append("a whole list in each cell")
-    return replace(flat, from_lists=True)
+    flat = replace(flat, from_lists=True)
+    ids = encode(parts)
+    if scored := split_entries(flat, ids, items.kind, items.reading, was_text=True):
+        return scored
+    if items.kind is RUN and share_matching(cells.labels, r"^\{"):
+        raise InputError(f"{table.name} holds sets or objects, not lists. Give each item a row.")
+    _refuse_strays(flat, ids)
+    if share_matching(ids.labels, r"^-?\d+\.0?$") == 1:  # an array of floats, printed
+        whole = pc.replace_substring_regex(parts, r"\.0?$", "")
+        flat.columns[table.roles["item"]] = pa.chunked_array([whole])
+    return flat
+
+
+def _refuse_strays(flat: Table, items: Ids) -> None:
+    labels = items.labels
+    stray = pc.match_substring_regex(labels, r"^\.\.\.$|^[\[(][^\])]*$|:\s*-?\d*\.\d|^\d+\s+\d+$")
+    if share_matching(labels, r"^\d+: ?\d+$") == 1:  # with counts or ranks, in no order
+        stray = pc.is_valid(labels)
+    if pc.any(stray).as_py():
+        row = int(np.argmax(items.codes == pc.index(stray, True).as_py()))
+        raise flat.fault(
+            row,
+            f"the list holds {items.label(row)[:40]!r}, so it is cut short or holds more than ids. "
+            "Give each item a row, or save the lists as Parquet or JSON.",
+        )
 
 
 def _read_entries(cells: Entries) -> Table:

@@ -9,8 +9,9 @@ from itemfair._files.formats.forms import Cells, Entries, LineHints, Lines
 from itemfair._files.layouts.layout import Evidence, Layout, Strength, Wide
 from itemfair._files.layouts.nested_columns import unnested
 from itemfair._files.layouts.registry import LAYOUTS
-from itemfair._files.table.column_names import is_header, is_index, rank_columns, user_column
+from itemfair._files.table.column_names import by_usual_name, is_index, rank_columns, user_column
 from itemfair._files.table.kinds import ITEMS, Kind, Reading
+from itemfair._files.table.roles import without_ignored
 from itemfair._files.table.table import Table
 
 
@@ -70,7 +71,7 @@ def _choices(kind: Kind, names: Iterable[str]) -> str:
 def as_table(cells: Table | Cells, kind: Kind, reading: Reading) -> Table:
     """What a format has opened, with one entry a row."""
     if isinstance(cells, Table):
-        return unnested(cells, kind, reading)
+        return unnested(without_ignored(cells, reading), kind, reading)
     if isinstance(cells, Lines) and not cells.head:
         return Table(cells.name, [], [])
     if isinstance(cells, Entries) and not cells.has_tuples and not _stated(cells):
@@ -87,11 +88,11 @@ def in_chosen_layout(cells: Cells) -> Table:
 def narrowed(table: Table, kind: Kind, reading: Reading) -> Table:
     """A table with a column for each rank or each item, as one with a row for each pair."""
     user = user_column(table.header, kind, reading)
-    if not len(table) or user is None or is_header(table.header, kind, reading):
+    if not len(table) or user is None or by_usual_name(table.header, "item", kind, reading):
         return table
     others = [at for at, title in enumerate(table.header) if at != user and not is_index(title)]
     wide = Wide(table.name, kind, reading, table, user, others, rank_columns(table.header))
-    return in_chosen_layout(wide) if others and (wide.ranks or _stated(wide)) else table
+    return in_chosen_layout(wide) if wide.cells and (wide.ranks or _stated(wide)) else table
 
 
 def line_hints(kind: Kind, reading: Reading) -> LineHints:

@@ -6,15 +6,22 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from itemfair._arrays import Bools, Floats
+from itemfair._arrays import Floats
 from itemfair._errors import InputError
 from itemfair._files.formats.forms import AllLines, Array, Entries, Lines, Rows
 from itemfair._files.layouts.unnamed_columns import are_names, trec_columns
 from itemfair._files.table.kinds import DATASET, TEST, Reading
-from itemfair._files.table.probes import as_numbers, has_fractions, share_among
+from itemfair._files.table.probes import (
+    PADDING,
+    as_numbers,
+    has_fractions,
+    repeats_within,
+    share_among,
+    share_matching,
+)
+from itemfair._files.table.scored_entries import are_like_entries
 
 WIDEST_ROW = 4  # user, item, rating, time
-PADDING = (-1, -100)
 TITLE_REMARK = "the first line taken as a header"
 
 
@@ -100,20 +107,19 @@ def below_title(lines: Lines, is_titled: bool) -> AllLines:
     return every.only(np.arange(len(every.widths)) > np.argmax(every.widths > 0))
 
 
+def are_single_entries(texts: pa.Array) -> bool:
+    """Whether each is one item:score."""
+    return are_like_entries(texts) and not share_matching(texts, r"[\s,;|\[]")
+
+
 def plain_ids(lines: AllLines, name: str) -> pa.Array:
     stray = pc.match_substring_regex(lines.cells[:5000], r"^[\[(][^\])]*$|^\d+[ ,;|:]+\d")
-    if pc.any(stray).as_py():
+    if pc.any(stray).as_py() and not are_single_entries(lines.cells[:5000].filter(stray)):
         raise InputError(
             f"{name} has {lines.cells[pc.index(stray, True).as_py()].as_py()[:40]!r} as one id. "
-            "Use one separator throughout, without brackets or scores, or quote each whole list."
+            "Use one separator throughout, without brackets, or quote each whole list."
         )
     return lines.cells
-
-
-def repeats_within(numbers: Floats) -> Bools:
-    """For each row, whether it holds a value twice, padding aside."""
-    ordered = np.sort(np.where(np.isin(numbers, PADDING), np.nan, numbers), axis=1)
-    return np.asarray((ordered[:, 1:] == ordered[:, :-1]).any(axis=1))
 
 
 def may_be_matrix(numbers: Floats, n_items: int | None) -> bool:

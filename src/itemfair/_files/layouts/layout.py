@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from itemfair._files.formats.forms import Cells
-from itemfair._files.table.column_names import rank_columns
+from itemfair._files.table.column_names import candidates, plain, rank_columns
 from itemfair._files.table.probes import Grid
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import TEXT_TYPES, Ids
@@ -71,6 +71,13 @@ class Wide(Cells):
     others: list[int]  # the places of the other columns
     ranks: list[int]  # of those such as item_1, item_2, in order
 
+    @property
+    def cells(self) -> list[int]:
+        """The other columns, but for those that the user has named as rounds or models."""
+        roles = [role for role in ("round", "model") if role in self.reading.columns]
+        named = {plain(self.reading.columns[role]) for role in roles}
+        return [at for at in self.others if plain(self.table.header[at]) not in named]
+
     def titles(self, places: list[int]) -> list[str]:
         return [self.table.header[at] for at in places]
 
@@ -88,11 +95,37 @@ class Wide(Cells):
             grid[:, at] = pd.Series(column.to_pylist(), dtype=object)
         return grid
 
-    def traced(self, flat: Table) -> Table:
-        """A table that was made of `grid`, with this one's places and notes."""
-        flat.origins, flat.unit = self.table.numbers()[flat.numbers()], self.table.unit
-        flat.notes = self.table.notes + flat.notes
+    def traced(self, flat: Table, used: list[int]) -> Table:
+        """A table that was made of `grid(used)`, with this one's places, notes and rounds."""
+        table, rows = self.table, flat.numbers()
+        rest = [at for at in self.others if at not in used]
+        kept = self._telling_rows_apart(rest)
+        flat.header += self.titles(kept)
+        flat.columns += [table.columns[at].take(rows) for at in kept]
+        flat.left_out = self.titles([at for at in rest if at not in kept])
+        flat.origins, flat.unit, flat.ignored = table.numbers()[rows], table.unit, table.ignored
+        flat.notes = table.notes + flat.notes
         return flat
+
+    def _telling_rows_apart(self, places: list[int]) -> list[int]:
+        """The columns of rounds or models, and any that may be if a user has several rows."""
+
+        def fitting(roles: Sequence[str]) -> set[int]:
+            header = self.table.header
+            found = (candidates(header, role, self.kind, self.reading) for role in roles)
+            return {at for each in found for at in each}
+
+        named = fitting([role for role in self.kind.optional if role in ("round", "model")])
+        users = self.table.columns[self.user]
+        if not places or pa.types.is_nested(users.type) or len(pc.unique(users)) == len(users):
+            return [at for at in places if at in named]
+        roles = [*self.kind.required, *self.kind.optional]
+        return [
+            at
+            for at in places
+            if at in named
+            or not any(candidates(self.titles([at]), r, self.kind, self.reading) for r in roles)
+        ]
 
 
 @dataclass

@@ -33,7 +33,7 @@ from itemfair._files.layouts.layout import (
 from itemfair._files.table.account import empty_lists_note
 from itemfair._files.table.column_names import listed
 from itemfair._files.table.kinds import EMBEDDINGS, RUN, Kind
-from itemfair._files.table.probes import Grid, has_fractions, share_among, texts_of
+from itemfair._files.table.probes import Grid, has_fractions, repeats_within, share_among, texts_of
 from itemfair._files.table.table import Table
 
 _HOLDS = "one user's items in each row, without the user"
@@ -55,7 +55,7 @@ def _are_alike(numbers: Floats) -> bool:
     """Whether the first column is like the others, and not one of users in their order."""
     first, highest = numbers[:, 0], numbers.max(axis=0)
     is_grouped = np.count_nonzero(np.diff(first)) + 1 == len(np.unique(first)) <= len(first) / 2
-    are_lists = not has_fractions(numbers) and not clues.repeats_within(numbers).any()
+    are_lists = not has_fractions(numbers) and not repeats_within(numbers).any()
     return bool(are_lists and not is_grouped and highest.max() <= 3 * highest.min())
 
 
@@ -119,11 +119,11 @@ def from_grid(grid: Grid, name: str, kind: Kind, users: pa.ChunkedArray | None =
 
 def read_wide(wide: Wide) -> Table:
     """Under a header, the users have a column of their own."""
-    places = wide.ranks or wide.others
+    places = wide.ranks or wide.cells
     flat = from_grid(wide.grid(places), wide.name, wide.kind, wide.table.columns[wide.user])
     titles = wide.titles(places)
     flat.shape = f"each user's list in the columns {titles[0]!r} to {titles[-1]!r}"
-    return wide.traced(flat)
+    return wide.traced(flat, places)
 
 
 def _read_vector(vector: Vector) -> Table:

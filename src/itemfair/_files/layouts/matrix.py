@@ -117,12 +117,12 @@ def _read_sparse(sparse: Sparse) -> Table:
 
 
 def _read_wide(wide: Wide) -> Table:
-    flat = _from_grid(wide.grid(wide.others), wide.name, wide.kind)
+    flat = _from_grid(wide.grid(wide.cells), wide.name, wide.kind)
     flat.columns[0] = wide.table.columns[wide.user].take(flat.columns[0])
-    flat.columns[1] = to_arrow(wide.titles(wide.others)).take(flat.columns[1])
+    flat.columns[1] = to_arrow(wide.titles(wide.cells)).take(flat.columns[1])
     flat.numbered_rows = flat.numbered_columns = None
     flat.shape = "a matrix with a column for each item, named by its id"
-    return wide.traced(flat)
+    return wide.traced(flat, wide.cells)
 
 
 def _from_grid(grid: Grid, name: str, kind: Kind) -> Table:

@@ -6,14 +6,16 @@ import numpy as np
 import pyarrow.compute as pc
 
 from itemfair._arrays import Ints
-from itemfair._errors import InputError
+from itemfair._errors import InputError, option
 from itemfair._files.layouts.cells import refuse_lists_among_items
 from itemfair._files.layouts.choose import in_chosen_layout
 from itemfair._files.layouts.layout import ItemTexts
 from itemfair._files.table import padding
 from itemfair._files.table.account import empty_lists_note
 from itemfair._files.table.kinds import Kind, Reading
-from itemfair._files.table.oddities import total_note
+from itemfair._files.table.oddities import check_brackets, total_note
+from itemfair._files.table.probes import share_among
+from itemfair._files.table.scored_entries import split_entries
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import TEXT_TYPES, Ids, read_ids
 
@@ -33,7 +35,13 @@ def read_items(
         return table, read_ids(table, "item", verbatim)
     if table.from_lists:
         item = read_ids(table, "item")
-        refuse_lists_among_items(table, item, reading)
+        is_text = table.unit == "line"
+        if scored := split_entries(table, item, kind, reading, is_text):
+            return scored, read_ids(scored, "item")
+        if is_text and not share_among(item.labels[:1], reading.known.items):
+            _refuse_unsplit_entries(table, item)
+        if not reading.allows_invalid:
+            refuse_lists_among_items(table, item, reading)
         return table, item
     cells = read_ids(table, "item", unchecked=True)
     table = in_chosen_layout(ItemTexts(table.name, kind, reading, table, cells))
@@ -49,7 +57,9 @@ def read_pairs(table: Table, kind: Kind, reading: Reading, verbatim: bool = Fals
     user = read_ids(table, "user", verbatim)
     _refuse_scores_as_ids(table, item)
     table.notes += total_note(table, user)
-    if table.from_lists:
+    if not verbatim:
+        check_brackets(table, user, item, kind, reading)
+    if table.from_lists and not reading.allows_invalid:
         padding.refuse_padding_zeros(table, user, item)
     by_id, masked = (
         padding.padding_ids(table, item.labels, kind, reading),
@@ -74,6 +84,15 @@ def _only(ids: Ids, rows: Ints) -> Ids:
     if kept.all():
         return Ids(codes, ids.labels)
     return Ids((np.cumsum(kept, dtype=codes.dtype) - 1)[codes], ids.labels.filter(kept))
+
+
+def _refuse_unsplit_entries(table: Table, item: Ids) -> None:
+    if pc.all(pc.match_substring_regex(item.labels[:5000], r"^\d+:\d+$")).as_py():
+        raise table.fault(
+            0,
+            f"{item.label(0)!r} could be an id, or an item with a score, a count or a rank. Give "
+            f"each item a row. If it is an id, list the catalogue with {option('items')}.",
+        )
 
 
 def _refuse_empty(table: Table, items: int) -> None:

@@ -8,7 +8,7 @@ from itemfair._errors import InputError, counted, option
 from itemfair._files.formats.forms import ARRAY_HEAD_ROWS, HEAD_ROWS, Array, Entries, Lines
 from itemfair._files.formats.frames import from_arrow, to_arrow
 from itemfair._files.layouts import clues
-from itemfair._files.layouts.clues import PADDING, WIDEST_ROW
+from itemfair._files.layouts.clues import WIDEST_ROW
 from itemfair._files.layouts.layout import (
     CERTAIN,
     LIKELY,
@@ -25,7 +25,14 @@ from itemfair._files.layouts.nested_columns import unnested
 from itemfair._files.layouts.unnamed_columns import row_columns, unnamed_columns, unnamed_shape
 from itemfair._files.table.column_names import listed
 from itemfair._files.table.kinds import EMBEDDINGS, RUN, Reading
-from itemfair._files.table.probes import Grid, as_numbers, has_fractions, share_among, texts_of
+from itemfair._files.table.probes import (
+    PADDING,
+    Grid,
+    as_numbers,
+    has_fractions,
+    share_among,
+    texts_of,
+)
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import as_text
 

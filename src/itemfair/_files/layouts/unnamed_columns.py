@@ -5,7 +5,7 @@ import re
 from itemfair._errors import InputError, option
 from itemfair._files.formats.forms import Rows, without_empty_end
 from itemfair._files.table.column_names import candidates, listed
-from itemfair._files.table.kinds import EMBEDDINGS, ITEMS, RUN, USERS, Kind, Reading
+from itemfair._files.table.kinds import DATASET, EMBEDDINGS, ITEMS, RUN, USERS, Kind, Reading
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?|-inf(inity)?", re.I)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
@@ -33,8 +33,10 @@ def unnamed_columns(rows: Rows, name: str, kind: Kind, reading: Reading) -> list
 def _remedy(kind: Kind, width: int) -> str:
     if kind is USERS:
         return "Give one id a line, under the header `user`."
+    own = " and ".join(f"--{kind.name}-{role}-column" for role in kind.required)
+    for_one = "" if kind is DATASET else f", or for this input alone with {own}"
     remedy = (
-        f"If it is a header, name them with --user-column and --item-column. If it is "
+        f"If it is a header, name them with --user-column and --item-column{for_one}. If it is "
         f"data, name the columns in order with {option(kind.header_option)}, such as "
         f"{_example_header(kind, width)}."
     )
@@ -148,7 +150,7 @@ def _may_be_names(rows: Rows, kind: Kind, reading: Reading) -> bool:
     if len(first) > 2:
         return not (_NUMBER.fullmatch(first[2]) or (kind is not RUN and _DATE.match(first[2])))
     below = {cell for row in rest for cell in row}
-    if any(cell in below or re.search(r"(?i)\d|^.pad.$", cell) for cell in first):
+    if any(cell in below or re.search(r"(?i)\d|^.pad.$|^\[.*\]$", cell) for cell in first):
         return False
     # A list of words is a list of ids. One word above codes, or two lone words, may be names.
     return len(first) == 2 or (bool(rest) and all(re.search(r"\d", "".join(r[:1])) for r in rest))

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from itemfair._errors import InputError, option
-from itemfair._files.table.kinds import Kind, Reading
+from itemfair._errors import option
+from itemfair._files.table.kinds import DATASET, RUN, TEST, USERS, Kind, Reading
 from itemfair._files.table.table import Table
 
 # For each role, groups of usual names. An earlier group wins; two names of one group conflict.
@@ -18,12 +18,25 @@ _USUAL = {
     "rank": ("rank", "position ranking"),
     "score": ("score scores", "prediction pred predictedrating est", "rating"),
     "round": ("round roundid",),
+    "model": (),
     "relevance": ("relevance rel relevant label", "rating bookrating", "score", "rui"),
     "rating": ("rating bookrating", "score stars", "relevance rel relevant label"),
     "time": ("timestamp", "time datetime date unixreviewtime"),
 }
 _RANK_STEMS = "item itemid rec recommendation recommendeditem rank top pos position pred prediction"
 _NO_RIVALS = ("query", "sessionid", "itemlist")  # beside an id, these are something else
+
+# Names that say what the items are for. Those that do not say "item" may stand above values too.
+_TRUTH = re.compile(
+    r"(groundtruth|gt|truth|true|target|actual|gold|relevant|test|heldout|holdout|next|positive)"
+    r"(item|itemid|items|itemids|ids|list)"
+    r"|groundtruths?|gt|truth|targets?|actuals?|gold|heldout|holdout|positives|ytrue|answers?|labels"
+)
+_RECOMMENDED = re.compile(
+    r"(rec|recommended|recommendation|pred|predicted|ranked|top|topk|topn)"
+    r"(item|itemid|items|itemids|ids|list)"
+    r"|recs|recommendations?|recommended|preds?|predictions?|predicted|top[kn]|ypred"
+)
 
 
 def plain(name: str) -> str:
@@ -39,24 +52,95 @@ def is_index(name: str) -> bool:
     return re.fullmatch(r"|index|unnamed\d+|indexlevel\d+", plain(name)) is not None
 
 
+def names_truth(title: str) -> bool:
+    return any(_TRUTH.fullmatch(plain(part)) for part in title.split("."))
+
+
+def names_recommended(title: str) -> bool:
+    return any(_RECOMMENDED.fullmatch(plain(part)) for part in title.split("."))
+
+
 def candidates(header: Sequence[str], role: str, kind: Kind, reading: Reading) -> list[int]:
-    """The columns that best fit a role. A column named for another role fits none."""
+    """The columns that best fit a role: by its usual names, their purpose, or a field's name."""
+    found = by_usual_name(header, role, kind, reading)
+    named = reading.columns.get(role)
+    if found and named is not None and plain(header[found[0]]) == plain(named):
+        return found
+    if role == "item":
+        # A test set's items are not the recommendations beside them.
+        is_open = not found or (kind is TEST and names_recommended(header[found[0]]))
+        if is_open and (by_purpose := _by_purpose(header, kind, reading)):
+            return _by_field(header, role, kind, reading, only_named=True) or by_purpose
+    return _by_field(header, role, kind, reading, only_named=bool(found)) or found
+
+
+def _name_groups(role: str, kind: Kind, reading: Reading) -> list[list[str]]:
+    """From the best names to the worst. A column named for another role fits none."""
     named = {key: plain(name) for key, name in reading.columns.items()}
     groups = [[named[role]]] if role in named else []
     claimed = {named.get(other) for other in kind.required + kind.optional}
     groups += [[name for name in group.split() if name not in claimed] for group in _USUAL[role]]
     if kind.required == (role,):
         groups[len(groups) - 1 :] = [["id"], [n for n in groups[-1] if n != "itemlist"]]
+    return groups
+
+
+def by_usual_name(header: Sequence[str], role: str, kind: Kind, reading: Reading) -> list[int]:
     names = [plain(name) for name in header]
-    for group in groups:
+    for group in _name_groups(role, kind, reading):
         if found := [place for place, name in enumerate(names) if name in group]:
             exact = [place for place in found if header[place] == reading.columns.get(role)]
             return exact or found
     return []
 
 
+def _by_purpose(header: Sequence[str], kind: Kind, reading: Reading) -> list[int]:
+    if kind not in (RUN, TEST) or not candidates(header, "user", kind, reading):
+        return []
+    fits = _RECOMMENDED if kind is RUN else _TRUTH
+    claimed = {plain(reading.columns.get(role, "")) for role in kind.required + kind.optional}
+    return [
+        place
+        for place, title in enumerate(header)
+        if plain(title) not in claimed
+        and (fits.fullmatch(plain(title)) or fits.fullmatch(plain(title.rpartition(".")[2])))
+    ]
+
+
+def _by_field(
+    header: Sequence[str], role: str, kind: Kind, reading: Reading, only_named: bool
+) -> list[int]:
+    """Fields of nested records, such as output.items, by the last part of their names."""
+    fields = {
+        at: plain(title.rpartition(".")[2]) for at, title in enumerate(header) if "." in title
+    }
+    if not fields:
+        return []
+    if role in reading.columns:
+        named = [at for at, name in fields.items() if name == plain(reading.columns[role])]
+        if named:
+            return named
+    if only_named or not kind.has_pairs:
+        return []
+    groups = _name_groups(role, kind, reading)
+    if role in kind.required:
+        return [at for at, name in fields.items() if any(name in group for group in groups)]
+    # A score or a rank counts only in the record that holds the items.
+    records = {header[at].rpartition(".")[0] for at in candidates(header, "item", kind, reading)}
+    beside = {at: name for at, name in fields.items() if header[at].rpartition(".")[0] in records}
+    by_group = ([at for at, name in beside.items() if name in group] for group in groups)
+    return next(filter(None, by_group), [])
+
+
 def is_header(cells: Sequence[str], kind: Kind, reading: Reading) -> bool:
     return all(candidates(cells, role, kind, reading) for role in kind.required)
+
+
+def column_option(role: str, kind: Kind) -> str:
+    """How to name this column of this kind of input."""
+    if role not in ("user", "item", "round") or kind in (DATASET, USERS):
+        return option(f"{role}_column")
+    return f"{option(f'{kind.name}_{role}_column')}, or with --{role}-column for every input"
 
 
 def rank_columns(header: Sequence[str]) -> list[int]:
@@ -78,6 +162,15 @@ def user_column(header: Sequence[str], kind: Kind, reading: Reading) -> int | No
         return None
     found = candidates(header, "user", kind, reading)
     return found[0] if found else 0 if is_index(header[0]) else None
+
+
+def unused_places(table: Table) -> list[int]:
+    used = set(table.roles.values())
+    return [at for at, name in enumerate(table.header) if at not in used and not is_index(name)]
+
+
+def unused_columns(table: Table) -> list[str]:
+    return [table.header[place] for place in unused_places(table)]
 
 
 def rival_columns(table: Table, kind: Kind, reading: Reading) -> list[str]:
@@ -105,37 +198,6 @@ def rival_columns(table: Table, kind: Kind, reading: Reading) -> list[str]:
                 f"{listed(rivals)}. Choose with {option(f'{role}_column')}."
             )
     return notes
-
-
-def assign_roles(header: Sequence[str], name: str, kind: Kind, reading: Reading) -> dict[str, int]:
-    roles = {}
-    for role in kind.required + kind.optional:
-        found = candidates(header, role, kind, reading)
-        if len(found) > 1:
-            raise InputError(
-                f"{name}: both '{header[found[0]]}' and '{header[found[1]]}' could be the {role} "
-                f"column. Remove one, or choose with {option(f'{role}_column')}."
-            )
-        if found:
-            roles[role] = found[0]
-        elif role in kind.required:
-            wide = (
-                f" But if each row is one user's, set {option(kind.layout_option)}: adjacency "
-                "where its cells are items, matrix where its columns are."
-            )
-            raise InputError(
-                f"{name} has no {role} column among {listed(header)}. "
-                f"Name it with {option(f'{role}_column')}."
-                + (wide if role == "item" and "user" in roles and len(header) > 2 else "")
-            )
-    if "score" in reading.columns and "rank" not in reading.columns:
-        roles.pop("rank", None)  # whoever names a score wants its order, as after re-ranking
-    return roles
-
-
-def unused_columns(table: Table) -> list[str]:
-    used = set(table.roles.values())
-    return [name for at, name in enumerate(table.header) if at not in used and not is_index(name)]
 
 
 def listed(cells: Sequence[str]) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
-_ROLES = ("user", "item", "rank", "score", "round", "relevance", "rating", "time")
+_ROLES = ("user", "item", "rank", "score", "round", "model", "relevance", "rating", "time")
 
 
 @dataclass(frozen=True)
@@ -37,12 +37,12 @@ class Kind:
         return self.required == ("user", "item")
 
 
-RUN = Kind("run", ("user", "item"), ("rank", "score", "round"), ("user", "item", "score"))
-TEST = Kind("test", ("user", "item"), ("relevance",), ("user", "item", "relevance", "time"))
+RUN = Kind("run", ("user", "item"), ("rank", "score", "round", "model"), ("user", "item", "score"))
+TEST = Kind("test", ("user", "item"), ("relevance", "round"), ("user", "item", "relevance", "time"))
 ITEMS = Kind("items", ("item",), (), ("user", "item", "score"))
 EMBEDDINGS = Kind("embeddings", ("item",), (), ("item", "value"))
 DATASET = Kind("dataset", ("user", "item"), ("rating", "time"), ("user", "item", "rating", "time"))
-SEEN = Kind("seen", ("user", "item"), (), ("user", "item", "rating", "time"))
+SEEN = Kind("seen", ("user", "item"), ("round",), ("user", "item", "rating", "time"))
 USERS = Kind("users", ("user",), (), ("user",))
 
 
@@ -62,6 +62,8 @@ class Reading:
     """What the user has said about one input. All that is left out is detected."""
 
     columns: Mapping[str, str] = field(default_factory=dict)  # by role
+    ignored: Sequence[str] = ()  # names of columns
+    unneeded: Sequence[str] = ()  # roles that may stay open
     header: Sequence[str] | None = None  # for a file without a header row
     layout: str | None = None
     separator: str | None = None
@@ -70,17 +72,17 @@ class Reading:
     sheet: str | None = None
     has_row_ids: bool = False  # the option `users` gives the ids of an array's rows
     has_threshold: bool = False  # so there must be ratings
+    allows_invalid: bool = False  # a list may repeat an item
     known: Known = Known()
 
     @classmethod
     def of(cls, options: Mapping[str, Any], kind: Kind, known: Known | None = None) -> "Reading":
         """From options as they are named in Python and in the config."""
         header = options.get(kind.header_option)
-        if header is not None:
-            header = header.split(",") if isinstance(header, str) else list(header)
         return cls(
-            columns=named_columns(options),
-            header=header,
+            columns=named_columns(options) | named_columns(options, kind),
+            ignored=names_in(options.get("ignore_columns", ())),
+            header=None if header is None else names_in(header),
             layout=options.get(kind.layout_option),
             separator=options.get("separator"),
             encoding=options.get("encoding"),
@@ -88,10 +90,16 @@ class Reading:
             sheet=options.get("sheet"),
             has_row_ids=options.get("users") is not None,
             has_threshold=options.get("threshold") is not None,
+            allows_invalid=kind is RUN and bool(options.get("invalid_as_misses")),
             known=known or Known(),
         )
 
 
-def named_columns(options: Mapping[str, Any]) -> dict[str, str]:
-    """By role, the names that options such as `item_column` give."""
-    return {role: str(options[f"{role}_column"]) for role in _ROLES if f"{role}_column" in options}
+def names_in(given: str | Sequence[Any]) -> list[str]:
+    return given.split(",") if isinstance(given, str) else [str(name) for name in given]
+
+
+def named_columns(options: Mapping[str, Any], kind: Kind | None = None) -> dict[str, str]:
+    """By role, the names given for every input, as by `item_column`, or for one kind of input."""
+    keys = {role: f"{kind.name}_{role}_column" if kind else f"{role}_column" for role in _ROLES}
+    return {role: str(options[key]) for role, key in keys.items() if key in options}

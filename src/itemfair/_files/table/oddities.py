@@ -4,9 +4,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from itemfair._arrays import Bools
+from itemfair._errors import counted, option
+from itemfair._files.table.kinds import Kind, Reading
 from itemfair._files.table.table import Table
-from itemfair._files.table.values import Ids, encode
+from itemfair._files.table.values import TEXT_TYPES, Ids, encode
 
+_PIECE = r"""[\[({]['" ]*[\w.:-]+['"]?,?$|^['"]?[\w.:-]+['"]?[\])}]+$"""
 _SUMS = {"total", "totals", "grand total", "sum", "mean", "average"}
 
 
@@ -34,3 +38,44 @@ def total_note(table: Table, user: Ids) -> list[str]:
         f"{table.name}, {table.place(last)}: {user.label(last)!r} counts as a user. "
         "If this row sums up the others, remove it."
     ]
+
+
+def check_brackets(table: Table, user: Ids, item: Ids, kind: Kind, reading: Reading) -> None:
+    """An id with an unmatched bracket is often a piece of a list that was cut at its commas."""
+    for role, ids in (("user", user), ("item", item)):
+        unmatched = _unmatched(ids.labels) if table.column(role).type in TEXT_TYPES else None
+        if unmatched is None:
+            continue
+        if role == "item" and reading.known.catalogue is not None:
+            unmatched &= ~np.asarray(pc.is_in(ids.labels, reading.known.catalogue))
+        rows = np.flatnonzero(unmatched[ids.codes])
+        if not len(rows):
+            continue
+        found = f"the {role} {ids.label(rows[0])[:40]!r} has an unmatched bracket"
+        is_in_every_list = len(np.unique(user.codes[rows])) == len(user.labels)
+        are_pieces = pc.all(pc.match_substring_regex(ids.labels.filter(unmatched), _PIECE)).as_py()
+        if is_in_every_list and are_pieces and reading.layout != "rows":
+            raise table.fault(
+                rows[0],
+                f"{found}, so a list may have been cut into pieces. Write each line as a user, a "
+                f"tab and the list. If it is an id, set {option(kind.layout_option)} to rows.",
+            )
+        table.notes.append(
+            f"{table.name}, {table.place(rows[0])}: {found} "
+            f"({counted(int(unmatched.sum()), 'such id')} in all). Check that it is a whole id."
+        )
+
+
+def _unmatched(labels: pa.Array) -> Bools | None:
+    """For each id, whether it has an unmatched bracket. None if no id has any bracket."""
+    characters = labels.buffers()[2].to_pybytes()
+    pairs = [pair for pair in ("[]", "()", "{}") if any(ord(mark) in characters for mark in pair)]
+    if not pairs:
+        return None
+    differ = [
+        np.asarray(
+            pc.not_equal(pc.count_substring(labels, pair[0]), pc.count_substring(labels, pair[1]))
+        )
+        for pair in pairs
+    ]
+    return np.asarray(np.any(differ, axis=0))

@@ -8,10 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from itemfair._arrays import Floats
-from itemfair._files.table.values import valid_text
+from itemfair._arrays import Bools, Floats
+from itemfair._files.table.values import TEXT_TYPES, valid_text
 
 Grid: TypeAlias = NDArray[Any]
+PADDING = (-1, -100)
 
 
 def as_numbers(values: Any) -> Floats | None:
@@ -47,3 +48,18 @@ def share_among(labels: pa.Array, known: pa.Array | None) -> float:
 
 def share_matching(texts: pa.Array, pattern: str) -> float:
     return float(pc.mean(pc.match_substring_regex(texts, pattern)).as_py() or 0)
+
+
+def holds_lists(column: pa.ChunkedArray) -> bool:
+    """Whether its cells are lists, or text that is written like lists."""
+    if column.type not in TEXT_TYPES:
+        return bool(pa.types.is_nested(column.type))
+    head = column[:1000]
+    is_decimal = share_matching(head, r"^-?\d+,\d+$") == 1
+    return not is_decimal and share_matching(head, r"^[\[({]|\S[ ,;|]+\S") > 0.5
+
+
+def repeats_within(numbers: Floats) -> Bools:
+    """For each row, whether it holds a value twice, padding aside."""
+    ordered = np.sort(np.where(np.isin(numbers, PADDING), np.nan, numbers), axis=1)
+    return np.asarray((ordered[:, 1:] == ordered[:, :-1]).any(axis=1))

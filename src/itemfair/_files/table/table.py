@@ -20,9 +20,13 @@ class Table:
     separator: str | None = None
     roles: dict[str, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)  # columns that its layout has no use for
+    ignored: list[str] = field(default_factory=list)  # columns that the user has set aside
     shape: str = ""  # in words, where the source had no named columns for `header` to repeat
     remarks: list[str] = field(default_factory=list)  # on the reading, but no cause for a warning
     from_lists: bool = False  # the source held each user's list, so no id is a list itself
+    were_lists: list[str] = field(default_factory=list)  # the columns that held them
+    lists_title: str = ""  # the one among them that held the items
     numbered_rows: int | None = None  # how many, where the users' ids are mere row numbers
     numbered_columns: int | None = None  # the same for a matrix's items
     part: Ints | None = None  # in a folder, each row's place in `part_names`

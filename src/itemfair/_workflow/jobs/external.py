@@ -11,6 +11,7 @@ import pandas as pd
 from itemfair._analyses.parts import Tables
 from itemfair._datasets.stored import PARTS, StoredRun, read_split, write_run
 from itemfair._errors import InputError
+from itemfair._files.table.column_names import listed
 from itemfair._files.table.kinds import ITEMS, SEEN, TEST
 from itemfair._measures.fairness import Parameters
 from itemfair._measures.lists import shuffle_ties
@@ -41,12 +42,23 @@ def store(settings: ExternalRun, parts: list[Path], run: Path, ties: Path) -> Ta
     )
     # The split's own files leave no doubt, whatever its ids look like.
     options = source | {kind.layout_option: "rows" for kind in (TEST, ITEMS, SEEN)}
+    for role in ("user", "item"):  # the entry's names are those of its run
+        if f"{role}_column" in options:
+            options.setdefault(f"run_{role}_column", options.pop(f"{role}_column"))
+    if "model" in source and "model_column" not in source:
+        raise InputError(f"{path} has a `model` to choose, but no `model_column`. Name it.")
     if "users" in source:
         options["users"] = Path(source["users"]).expanduser()
     given = read_evaluation(sources, Parameters(), options)
     for line in given.read:
         log.info("Read %s", line)
-    lists, score = given.runs["run"].lists, given.runs["run"].score
+    if len(given.runs) > 1:
+        raise InputError(
+            f"{path} holds the models {listed(list(given.runs))}. Give each an entry of its own in "
+            "`external_runs`, and choose it with `model`."
+        )
+    (only,) = given.runs.values()
+    lists, score = only.lists, only.score
     if lists.has_rounds:
         raise InputError(f"{path} has several rounds. Give one, or use `itemfair score`.")
     user = Vocabulary(split.users).find(given.users.labels)[lists.user]

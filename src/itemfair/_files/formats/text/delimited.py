@@ -16,8 +16,10 @@ from itemfair._files.formats.text.cutting import (
     split_line,
     with_one_character,
 )
+from itemfair._files.formats.text.printed import with_tabs
+from itemfair._files.formats.text.quotes import cut_with_quotes, has_bare_quotes
 from itemfair._files.formats.text.rows import find_header, gather, title_note
-from itemfair._files.table.column_names import is_header
+from itemfair._files.table.column_names import candidates, is_header
 from itemfair._files.table.kinds import EMBEDDINGS, Kind, Reading
 from itemfair._files.table.table import Table
 
@@ -51,6 +53,11 @@ class Delimited:
     def read(self, text: str) -> Table | Lines:
         if re.match(rf"(#.*\n)*{_SAVED_FLOAT.pattern}", text):
             text = re.sub(r"(?m)([ ,\t]nan)+$", "", _SAVED_FLOAT.sub(_as_typed, text))
+        if not self.hints.are_single_ids and (tabbed := with_tabs(text)):
+            return replace(self, reading=replace(self.reading, separator="\t"))._read(tabbed)
+        return self._read(text)
+
+    def _read(self, text: str) -> Table | Lines:
         head = self._head(text)
         if found := self._headers(head):
             # The first such line, split into most columns; at spaces only if nothing else fits.
@@ -93,7 +100,7 @@ class Delimited:
         if leading:  # numpy.savetxt writes the header as a comment
             bare = text[: leading[-1].start()] + text[leading[-1].start() :].lstrip("# ")
             if any(at == len(leading) - 1 for at, _ in self._headers(self._head(bare))):
-                return self.read(bare)
+                return self._read(bare)
         start = leading[-1].end() + 1 if leading else 0
         cells = self._without_header(text[start:], text.count("\n", 0, start))
         cells.notes += _comments_note(self.name, len(comments))
@@ -161,16 +168,23 @@ class Delimited:
         # RecBole writes its atomic files without quoting, so a quote in them is part of a value.
         quoted = len(separator) == 1 and not any(cell.endswith(":token") for cell in header)
         text, character = with_one_character(text.rstrip("\n"), separator)
-        columns = regular_columns(text, character, quoted, len(header))
-        if columns is None:
-            rows = numbered_rows(text, character, quoted, self.name, above)
-            table = gather(rows, header, self.name, "line", self.hints.advice_on_long_lines)
-        else:
-            table = Table(
-                self.name, header, columns, "line", np.arange(len(columns[0])) + above + 1
-            )
+        table = self._cut(text, character, quoted, header, above)
         table.separator = separator
         return table
+
+    def _cut(self, text: str, character: str, quoted: bool, header: list[str], above: int) -> Table:
+        def cut(with_quotes: bool) -> Table:
+            if columns := regular_columns(text, character, with_quotes, len(header)):
+                numbers = np.arange(len(columns[0])) + above + 1
+                return Table(self.name, header, columns, "line", numbers)
+            rows = numbered_rows(text, character, with_quotes, self.name, above)
+            return gather(rows, header, self.name, "line", self.hints.advice_on_long_lines)
+
+        if not quoted or '"' not in text:
+            return cut(quoted)
+        roles = self.kind.required + self.kind.optional
+        used = [at for role in roles for at in candidates(header, role, self.kind, self.reading)]
+        return cut_with_quotes(text, character, len(header), used, cut)
 
 
 def _as_typed(number: re.Match[str]) -> str:
@@ -196,7 +210,8 @@ def _all_lines(text: str, separator: str, above: int) -> AllLines:
     lines = pc.split_pattern(pa.array([text], pa.large_string()), "\n").values
     kept = pc.invert(pc.match_substring_regex(lines, _COMMENT.pattern))
     numbers = np.flatnonzero(kept.to_numpy(zero_copy_only=False)) + above + 1
-    return AllLines.of(pc.split_pattern(lines.filter(kept), character), numbers, "line")
+    quote = "" if character == "\t" and has_bare_quotes(text, character) else '"'
+    return AllLines.of(pc.split_pattern(lines.filter(kept), character), numbers, "line", quote)
 
 
 def _refuse_second_header(text: str, header: re.Match[str], name: str) -> None:
