@@ -132,7 +132,7 @@ def test_lists_are_valid_where_most_pairs_are_seen():
     seen = [np.flatnonzero(row).tolist() for row in is_seen]
     test = [random.choice(12, 3, False).tolist() for _ in range(m)]
     hub, direct = (Oracle(problem(test, seen, n, k), "NDCG") for _ in range(2))
-    direct._users_out[:] = True
+    direct._users_out[:], direct._hub_is_open = True, False
     for price in (0.003, 0.05, 3):
         found, expected = hub.at_price(price), direct.at_price(price)
         assert_valid(found.lists, seen, np.minimum((~is_seen).sum(axis=1), k))
@@ -176,7 +176,9 @@ def test_costs_that_overflow_are_scaled_down(monkeypatch):
     expected = Oracle(case, "NDCG").at_price(0.05)
     monkeypatch.setattr(flow, "_EXACT_IN_A_FLOAT", 2**60)
     monkeypatch.setattr(flow, "_COST_RANGE", 2**70)
-    found = Oracle(case, "NDCG").at_price(0.05)
+    general = Oracle(case, "NDCG")
+    general._hub_is_open = False
+    found = general.at_price(0.05)
     assert found.units_a_gain < 2**60
     assert sorted(found.counts) == sorted(expected.counts)
 

@@ -1,6 +1,7 @@
 """One numbering for the ids of several tables."""
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -37,5 +38,6 @@ class Vocabulary:
         self.labels = pa.concat_arrays([self.labels, ids.labels.filter(new)])
         return numbers[ids.codes]
 
-    def texts(self, codes: Ints) -> list[str]:
-        return list(self.labels.take(codes).to_pylist())
+    def texts(self, codes: Ints) -> "pd.Series[str]":
+        texts: pd.Series[str] = self.labels.take(codes).to_pandas()
+        return texts

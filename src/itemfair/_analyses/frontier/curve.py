@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from itemfair._analyses import progress
 from itemfair._analyses.frontier.flow import ENTROPY, SQUARES, Unevenness
 from itemfair._analyses.frontier.oracle import Best, Oracle, Problem
 from itemfair._arrays import is_among
@@ -71,8 +72,8 @@ def _is_proved(oracle: Oracle, best: Best, unevenness: Unevenness) -> bool:
 def trace(problem: Problem, relevance: str, fairness: str, points: int) -> list[Point]:
     """Up to `points` corners, from the most relevant lists to the fairest.
 
-    The price at which two neighbours tie gives a corner between them, if there is one. The widest
-    gap is tried first.
+    The price at which two neighbours tie gives a corner between them, if there is one. The two that
+    lie furthest apart are tried first.
     """
     oracle, fairness = Oracle(problem, relevance), SOLVED_FOR[fairness]
     unevenness = _UNEVENNESS[fairness]
@@ -85,26 +86,28 @@ def trace(problem: Problem, relevance: str, fairness: str, points: int) -> list[
         rounding = 0 if unevenness.is_whole else ROUNDING * other.unevenness
         return one.unevenness < other.unevenness - rounding
 
-    def width(gap: tuple[Point, Point]) -> float:
-        return math.dist(*((end.scores[relevance], end.scores[fairness]) for end in gap))
+    def distance(neighbours: tuple[Point, Point]) -> float:
+        return math.dist(*((end.scores[relevance], end.scores[fairness]) for end in neighbours))
 
+    progress.report("the two ends")
     first = point(oracle.most_relevant(), proved=True, is_end=True)  # no cost of it is rounded
     fairest = oracle.fairest()
     last = point(fairest, _is_proved(oracle, fairest, SQUARES), is_end=True)
     if not is_fairer(last, first):
         return [first]
-    found, gaps = [first, last], [(first, last)]
-    while gaps and len(found) < points:
-        gaps.sort(key=width)
-        left, right = gaps.pop()
+    found, untried = [first, last], [(first, last)]
+    while untried and len(found) < points:
+        untried.sort(key=distance)
+        left, right = untried.pop()
         price = _TILT * (left.gain - right.gain) / (left.unevenness - right.unevenness)
         if price <= 0:
             continue
+        progress.report(f"{len(found)} of at most {points} points")
         best = oracle.at_price(price, unevenness)
         middle = point(best, _is_proved(oracle, best, unevenness))
         if is_fairer(middle, left) and is_fairer(right, middle):
             found.append(middle)
-            gaps += [(left, middle), (middle, right)]
+            untried += [(left, middle), (middle, right)]
     return sorted(found, key=lambda corner: -corner.unevenness)
 
 

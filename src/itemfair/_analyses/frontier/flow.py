@@ -1,17 +1,21 @@
 """The best trade between gain and even exposure, as a min-cost flow that OR-Tools solves."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
+from itemfair._analyses.frontier.solver import CostsOverflow, min_cost_flow
 from itemfair._arrays import Floats, Ints, places_in_groups
-from itemfair._errors import InputError
 
 # The solver multiplies costs by the number of nodes, and adds them along paths, in 64 bits.
 _COST_RANGE = 2**59
 _EXACT_IN_A_FLOAT = 2**46  # so that a float carries every cost to a small part of a unit
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -46,80 +50,67 @@ class Network:
     gain: Floats  # for each unit, from 0 up
     supply: Ints  # for each node
     likely_most: Ints  # for each item; a guess that is too low only costs time
-    tie_break: Ints | int = 0  # for each arc, a cost in the smallest units that the solver has
-
-    def without_gains(self) -> "Network":
-        return replace(self, gain=np.zeros(len(self.gain)), tie_break=0)
 
 
 @dataclass(frozen=True)
 class Flow:
     """An optimum for costs that were rounded, each by up to half a unit."""
 
-    on_arcs: Ints
     counts: Ints
     gain: float
     units_a_gain: float
     units_a_step: float
 
 
-def require_solver() -> Any:
-    try:
-        from ortools.graph.python import min_cost_flow
-    except ImportError:
-        raise InputError(
-            "The frontier and the re-ranker need OR-Tools: pip install ortools, or install "
-            "itemfair with its extra `frontier`."
-        ) from None
-    return min_cost_flow
+def units(
+    top_gain: float, price: float, top_step: float, n_nodes: int, headroom: int = 1
+) -> tuple[float, int]:
+    """How many of the solver's whole units a gain of 1 is, and a step of 1 at this price."""
+    largest = min(_COST_RANGE // (n_nodes + 2), _EXACT_IN_A_FLOAT) // headroom
+    a_gain = largest / max(top_gain, price * max(top_step, 1))
+    return a_gain, max(round(price * a_gain), 1)  # a whole number keeps whole steps exact
 
 
-def best_flow(network: Network, price: float, unevenness: Unevenness = SQUARES) -> Flow:
-    """The flow with the highest gain - price * unevenness."""
-    most, headroom = network.likely_most, 1
+def with_headroom(solve: Callable[[int], Result]) -> Result:
+    """Call `solve` with a headroom for `units`, and with more of it while its costs overflow."""
+    for headroom in (16**power for power in range(6)):
+        with suppress(CostsOverflow):
+            return solve(headroom)
+    raise RuntimeError("The costs overflow OR-Tools' min-cost flow at any precision.")
+
+
+def best_flow(network: Network, price: float, unevenness: Unevenness) -> tuple[Flow, Ints]:
+    """The flow with the highest gain - price * unevenness, and how much of it each arc has."""
+    most = network.likely_most
     while True:
-        flow = _solve(network, price, unevenness, most, headroom)
-        if flow is None:
-            headroom *= 16
-        elif (over := flow.counts > most).any():
-            # Past `most`, exposure was too cheap. A flow that stays within it is best regardless.
-            # The other items get room too, or the excess would move on to each of them in turn.
-            most = np.maximum(np.where(over, 2 * most + 1, most), 2 * most[over].min() + 1)
-        else:
-            return flow
+        flow, on_arcs = with_headroom(partial(_solve, network, price, unevenness, most))
+        over = flow.counts > most
+        if not over.any():
+            return flow, on_arcs
+        # Past `most`, exposure was too cheap. A flow that stays within it is best regardless.
+        # The other items get room too, or the excess would move on to each of them in turn.
+        most = np.maximum(np.where(over, 2 * most + 1, most), 2 * most[over].min() + 1)
 
 
 def _solve(
     network: Network, price: float, unevenness: Unevenness, most: Ints, headroom: int
-) -> Flow | None:
-    """None if the costs overflow."""
+) -> tuple[Flow, Ints]:
     sink, total = len(network.supply), int(network.supply.sum())
     item = np.repeat(np.arange(len(most)), most + 1)
     count = places_in_groups(item)
     steps = unevenness.step(np.arange(most.max() + 1))
-    largest = min(_COST_RANGE // (sink + 2), _EXACT_IN_A_FLOAT) // headroom
-    a_gain = largest / max(network.gain.max(), price * max(steps[-1], 1))
-    a_step = max(round(price * a_gain), 1)  # a whole number, which keeps whole steps exact
-    costs = [network.tie_break - a_gain * network.gain, a_step * steps[count]]
-
-    solver = require_solver().SimpleMinCostFlow()
-    arcs = solver.add_arcs_with_capacity_and_unit_cost(
-        np.concatenate([network.tail, item]).astype(np.int32),
-        np.concatenate([network.head, np.full(len(item), sink)]).astype(np.int32),
-        np.concatenate([network.capacity, np.where(count < most[item], 1, total)]).astype(np.int64),
+    a_gain, a_step = units(network.gain.max(), price, steps[-1], sink, headroom)
+    costs = [-a_gain * network.gain, a_step * steps[count]]
+    flow = min_cost_flow(
+        np.concatenate([network.tail, item]),
+        np.concatenate([network.head, np.full(len(item), sink)]),
+        np.concatenate([network.capacity, np.where(count < most[item], 1, total)]),
         np.rint(np.concatenate(costs)).astype(np.int64),
+        np.append(network.supply, -total),
     )
-    solver.set_nodes_supplies(
-        np.arange(sink + 1, dtype=np.int32), np.append(network.supply, -total).astype(np.int64)
-    )
-    status = solver.solve()
-    if status == solver.BAD_COST_RANGE and largest > 2**20:
-        return None
-    if status != solver.OPTIMAL:
-        raise RuntimeError(f"OR-Tools' min-cost flow ended with {status.name}.")
-    on_arcs, on_steps = np.split(solver.flows(arcs), [len(network.tail)])
+    on_arcs, on_steps = np.split(flow, [len(network.tail)])
     counts = np.bincount(item, on_steps, len(most)).astype(np.int64)
-    return Flow(on_arcs, counts, float(on_arcs @ network.gain), a_gain, a_step)
+    return Flow(counts, float(on_arcs @ network.gain), a_gain, a_step), on_arcs
 
 
 Solution = TypeVar("Solution", bound=Flow)

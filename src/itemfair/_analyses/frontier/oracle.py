@@ -1,6 +1,6 @@
 """The best lists for a known test set, at any price of uneven exposure."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,9 @@ from itemfair._analyses.frontier.flow import (
     Unevenness,
     best_flow,
     evenest,
+    units,
 )
+from itemfair._analyses.frontier.hub import Hits, best_hits
 from itemfair._arrays import Floats, Ints, is_among, places_in_groups
 from itemfair._measures.exposure import dcg_weights
 from itemfair._measures.lists import Lists
@@ -105,6 +107,7 @@ class Oracle:
         self.most_hits = int(np.count_nonzero(gains))
         self.top_gain = float(gains.max()) if len(gains) else 1.0
         self._gains = gains / self.top_gain
+        self._hub_is_open = True  # to any flow, even of an item to more users than may have it
         self._users_out = np.zeros(problem.m, dtype=bool)
         self._items_out = np.zeros(problem.width, dtype=bool)
 
@@ -122,23 +125,59 @@ class Oracle:
     def _best(self, gains: Floats, price: float, unevenness: Unevenness) -> Best:
         problem, width = self.problem, self.problem.width
         while True:
-            pairs = np.concatenate([problem.hittable, self._direct_pairs()])
-            network = self._network(pairs, gains, price, unevenness)
-            flow = best_flow(network, price, unevenness)
-            on_hits, on_pairs, to_hub, from_hub = np.split(
-                flow.on_arcs, np.cumsum([len(gains), len(pairs), problem.m])
-            )
-            placed = pairs[on_pairs > 0]
+            solve = self._by_minimum_cuts if self._hub_is_open else self._by_min_cost_flow
+            flow, placed = solve(gains, price, unevenness)
+            user, item = np.divmod(placed, width)
+            to_hub = problem.lengths - np.bincount(user, minlength=problem.m)
+            from_hub = flow.counts - np.bincount(item, minlength=width)
             user = np.repeat(np.arange(problem.m), to_hub)
             barred = np.sort(np.concatenate([problem.seen, placed]))
             item, stuck = deal(user, np.repeat(np.arange(width), from_hub), barred, width)
             if not stuck.any():
                 lists = self._with_hits_on_top(np.concatenate([placed, user * width + item]))
-                return Best(**vars(flow) | {"gain": float(on_hits @ self._gains)}, lists=lists)
+                return Best(**vars(flow), lists=lists)
+            if self._hub_is_open:
+                self._hub_is_open = False
+                continue
             # A few often settle it, and each costs a row or a column of arcs.
             exits = max(_FIRST_EXITS, int(self._users_out.sum()))
             self._users_out[np.unique(user[stuck])[:exits]] = True
             self._items_out[np.unique(item[stuck])[:exits]] = True
+
+    def _by_minimum_cuts(
+        self, gains: Floats, price: float, unevenness: Unevenness
+    ) -> tuple[Flow, Ints]:
+        """The optimum while the hub carries anything, and the pairs that do not pass through it."""
+        problem = self.problem
+        most = int(self._likely_most(price, unevenness).max())
+        steps = unevenness.step(np.arange(most + 2))
+        a_gain, a_step = units(1, price, steps[-1], n_nodes=0)
+        whole_gains, whole_steps = (
+            np.rint(x).astype(np.int64) for x in (a_gain * gains, a_step * steps)
+        )
+        hits = Hits(self._fan, self._liked, self._hitter, whole_gains, problem.m, problem.width)
+        found = best_hits(hits, int(problem.lengths.sum()), whole_steps)
+        user_hits = np.bincount(self._fan[found.is_hit], minlength=problem.m)
+        is_gained = places_in_groups(self._hitter) < user_hits[self._hitter]
+        gain = float(self._gains[is_gained].sum())
+        return Flow(found.counts, gain, a_gain, a_step), problem.hittable[found.is_hit]
+
+    def _by_min_cost_flow(
+        self, gains: Floats, price: float, unevenness: Unevenness
+    ) -> tuple[Flow, Ints]:
+        """The same, with the users and items that have left the hub."""
+        pairs = np.concatenate([self.problem.hittable, self._direct_pairs()])
+        flow, on_arcs = best_flow(self._network(pairs, gains, price, unevenness), price, unevenness)
+        on_hits, on_pairs = on_arcs[: len(gains)], on_arcs[len(gains) : len(gains) + len(pairs)]
+        return replace(flow, gain=float(on_hits @ self._gains)), pairs[on_pairs > 0]
+
+    def _likely_most(self, price: float, unevenness: Unevenness) -> Ints:
+        """Only hits lift an item over the even share, and only while one is worth its price."""
+        problem = self.problem
+        share = -(-int(problem.lengths.sum()) // problem.width)
+        steps = unevenness.step(np.arange(problem.m + 1))
+        worthwhile = np.searchsorted(steps, steps[share] + 1 / price, side="right")
+        return np.clip(np.bincount(self._liked, minlength=problem.width), share, worthwhile)
 
     def _direct_pairs(self) -> Ints:
         """The unseen, irrelevant pairs that the hub no longer carries."""
@@ -166,18 +205,13 @@ class Oracle:
         ]
         supply = np.zeros(hub + 1, dtype=np.int64)
         supply[users:hits] = problem.lengths
-        # Only hits lift an item over the even share, and only while one is worth its price.
-        share = -(-int(problem.lengths.sum()) // width)
-        steps = unevenness.step(np.arange(m + 1))
-        worthwhile = np.searchsorted(steps, steps[share] + 1 / price, side="right")
-        fans = np.bincount(self._liked, minlength=width)
         return Network(
             np.concatenate(tail),
             np.concatenate(head),
             np.concatenate(capacity),
             np.pad(gains, (0, len(pairs) + m + width)),
             supply,
-            np.clip(fans, share, worthwhile),
+            self._likely_most(price, unevenness),
         )
 
     def _with_hits_on_top(self, pairs: Ints) -> Lists:

@@ -5,7 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from itemfair._analyses.frontier.flow import SQUARES, Flow, Network, best_flow, evenest
+from itemfair._analyses.frontier.clearing import clear
+from itemfair._analyses.frontier.evenest import Levels, best_of_evenest, evenest_levels
+from itemfair._analyses.frontier.flow import SQUARES, units, with_headroom
+from itemfair._analyses.frontier.market import Market
 from itemfair._arrays import Bools, Floats, Ints, places_in_groups
 from itemfair._measures.lists import Lists
 from itemfair._measures.table import ROUNDING
@@ -39,54 +42,80 @@ class Reranker:
         gain = gain / (np.abs(gain).max() or 1)
         # A list's length is fixed, so only the differences within it matter.
         gain -= gain[np.cumsum(lists.lengths)[lists.list_id] - 1]
-        self._slot = np.argsort(user_order[lists.user], kind="stable")  # of each arc
-        self._gain, self._position = (
-            gain[self._slot] / (gain.max() or 1),
-            lists.position[self._slot],
-        )
+        self._slot = np.argsort(user_order[lists.user], kind="stable")  # of each offer
+        self._gain = gain[self._slot] / (gain.max() or 1)
+        self._position = lists.position[self._slot]
         self._top = self._position < k
-        _, self._item = np.unique(item_order[lists.item[self._slot]], return_inverse=True)
+        self._user = np.cumsum(self._position == 0) - 1
+        self._takes = np.bincount(self._user[self._top])
+        item = item_order[lists.item[self._slot]]
+        self._item = (np.cumsum(np.bincount(item) > 0) - 1)[item]
+        self._top_counts = np.bincount(self._item[self._top], minlength=self._item.max() + 1)
 
-    @cached_property
-    def _network(self) -> Network:
-        user, offers = np.cumsum(self._position == 0) - 1, np.bincount(self._item)
-        return Network(
-            tail=len(offers) + user,
-            head=self._item,
-            capacity=np.ones(len(user), dtype=np.int64),
-            gain=self._gain,
-            supply=np.append(0 * offers, np.bincount(user[self._top])),
-            likely_most=offers,
-            tie_break=self._position,
+    def _in_units(self, price: float, headroom: int) -> Market:
+        """The whole market at this price of unevenness, with every item's target at 0."""
+        n_users, n_items = len(self._takes), len(self._top_counts)
+        a_gain, a_step = units(1, price, self._top_counts.max(), n_users + n_items, headroom)
+        gain = np.rint(a_gain * self._gain).astype(np.int64)
+        gain -= self._position  # so that earlier ranks win ties
+        best = np.flatnonzero(self._position == 0)
+        worst = np.append(best[1:], len(gain)) - 1
+        total_spread = float((gain[best] - gain[worst]).sum(dtype=float))
+        spread, spacing = total_spread / n_users, total_spread / max(len(gain) - n_users, 1)
+        target = np.zeros(n_items, np.int64)
+        return Market(
+            self._user,
+            self._item,
+            gain,
+            self._takes,
+            target,
+            a_step,
+            max(spread, 1),
+            max(spacing, 1),
         )
 
     @cached_property
-    def _evenest(self) -> Flow:
-        network = self._network
-        return evenest(
-            lambda price: best_flow(network, price), lambda: best_flow(network.without_gains(), 1)
-        )
+    def _levels(self) -> Levels:
+        return evenest_levels(self._user, self._item, self._takes)
 
-    def _arcs(self, strength: float) -> Bools:
+    @cached_property
+    def _evenest(self) -> Bools:
+        return with_headroom(lambda room: best_of_evenest(self._in_units(0, room), self._levels))
+
+    def _at_price(self, price: float) -> Bools:
+        def solve(headroom: int) -> Bools:
+            market, level = self._in_units(price, headroom), self._levels.of_items
+            # The same costs, counted from the evenest counts, whose prices are a good start.
+            gain = market.gain - (market.step or 0) * level[self._item]
+            return clear(replace(market, gain=gain, target=level), "the lists at this strength")
+
+        return with_headroom(solve)
+
+    def _unevenness(self, offers: Bools) -> float:
+        return SQUARES.of(np.bincount(self._item[offers]))
+
+    def _offers_taken(self, strength: float) -> Bools:
         if strength == 0:
             return self._top
-        evenest_slots = self._evenest.on_arcs > 0
-        room = SQUARES.of(np.bincount(self._item[self._top])) - SQUARES.of(self._evenest.counts)
+        evenest, lowest = self._evenest, self._unevenness(self._evenest)
+        room = self._unevenness(self._top) - lowest
         if room == 0:
             return self._top
-        loss = self._gain[self._top & ~evenest_slots].sum()
-        loss -= self._gain[evenest_slots & ~self._top].sum()
+        loss = self._gain[self._top & ~evenest].sum() - self._gain[evenest & ~self._top].sum()
         if strength == 1 or loss <= ROUNDING:
-            return evenest_slots
+            return evenest
         price = strength / (1 - strength) * loss / room
-        # The evenest lists are best at the price that found them, and so at any higher one.
-        if price * self._evenest.units_a_gain >= self._evenest.units_a_step:
-            return evenest_slots
-        return best_flow(self._network, price).on_arcs > 0
+        # A huge price would round the gains away. Evenest at a lower price is evenest at this too.
+        lower = 2.0
+        while lower < price:
+            if self._unevenness(self._at_price(lower)) == lowest:
+                return evenest
+            lower *= 8
+        return self._at_price(price)
 
     def chosen(self, strength: float) -> Ints:
         """The slots that stay, in order."""
-        return np.sort(self._slot[self._arcs(strength)])
+        return np.sort(self._slot[self._offers_taken(strength)])
 
     def lists_at(self, strength: float) -> Lists:
         """The chosen items, in the order that they had."""

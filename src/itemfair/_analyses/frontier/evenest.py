@@ -1,0 +1,74 @@
+"""The most even counts that deeper lists allow, and the choice with the highest gain among them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from itemfair._analyses import progress
+from itemfair._analyses.frontier.clearing import clear
+from itemfair._analyses.frontier.levels import find_levels
+from itemfair._analyses.frontier.market import Market
+from itemfair._arrays import Bools, Ints, sorting
+
+_FILLINGS = 6  # which only improve a guess
+
+
+@dataclass(frozen=True)
+class Levels:
+    """They describe every choice with the least sum of squared counts.
+
+    An item on level t has the count t or t + 1. A user takes all offers of items on a lower level
+    than the user's own, none on a higher, and the rest from the same level.
+    """
+
+    of_users: Ints
+    of_items: Ints
+
+
+def evenest_levels(user: Ints, item: Ints, takes: Ints) -> Levels:
+    """From offers of items to users, and the number of them that each user takes."""
+    m, n = len(takes), int(item.max()) + 1
+    offers = np.bincount(item)
+
+    def supply(level: Ints) -> Ints:
+        return np.concatenate([takes, -1 - level[m:]])
+
+    def even_level(lowest: Ints, sent: Ints, room: Ints) -> Ints:
+        """For each group, the level at which its items could share its slots, offers allowing."""
+        progress.report("the evenest counts")
+        slots = np.bincount(lowest, np.concatenate([takes, np.zeros(n)]) - sent)
+        group, most, count = lowest[m:], (room - sent)[m:], np.zeros(len(slots))
+        for _ in range(_FILLINGS):
+            is_full = most < count[group]
+            left = slots - np.bincount(group, most * is_full, len(slots))
+            with_room = np.bincount(group, ~is_full, len(slots))
+            count = np.maximum(count, left / np.maximum(with_room, 1))
+        return count.astype(np.int64)[lowest]
+
+    level, _ = find_levels(user, m + item, supply, np.full(m + n, offers.max()), even_level)
+    return Levels(level[:m], level[m:])
+
+
+def best_of_evenest(market: Market, levels: Levels) -> Bools:
+    """Which offers are taken. The market's own targets and step do not matter."""
+    m, n, level = len(market.takes), len(market.target), levels.of_items
+    lead = levels.of_users[market.user] - level[market.item]
+    taken, tied = lead > 0, np.flatnonzero(lead == 0)
+    takes = market.takes - np.bincount(market.user[taken], minlength=m)
+    target = level + 1 - np.bincount(market.item[taken], minlength=n)
+
+    # Every item aims at t + 1. A made-up user on each level takes the items that stay at t.
+    n_levels = int(max(level.max(), levels.of_users.max())) + 1
+    left_over = np.bincount(level, target, n_levels) - np.bincount(levels.of_users, takes, n_levels)
+    by_level = sorting(level, n_levels)
+    rest = replace(
+        market,
+        user=np.concatenate([market.user[tied], m + level[by_level]]),
+        item=np.concatenate([market.item[tied], by_level]),
+        gain=np.concatenate([market.gain[tied], np.zeros(n, np.int64)]),
+        takes=np.concatenate([takes, left_over.astype(np.int64)]),
+        target=target,
+        step=None,
+    )
+    taken[tied] = clear(rest, "the evenest lists")[: len(tied)]
+    return taken
