@@ -42,6 +42,7 @@ ENVIRONMENT = "../../envs/environment.yaml"
 ARGUMENTS = "{params.job:q} {params.files:q} {log:q} {threads}"
 COMMAND = f'python -P "$ITEMFAIR_RUNNER" {ARGUMENTS}'
 MISSING = [asdict(each) for each in study.missing]
+# The figures that the last report lacks.
 UNDRAWN = showing.figure_names(study.outline) - showing.figure_names(study.last_outline())
 
 
@@ -60,20 +61,26 @@ def call(function, settings=None, uses=()):
     """The param of a job that runs `function`. Its settings come from the config, unless given."""
     asked = function.__annotations__
 
-    def param(w):
-        dataset, kind = w.get("dataset"), asked.get("settings")
-        given = settings(w) if settings else kind and study.settings(kind, dataset)
+    def param(wildcards):
+        dataset, given = wildcards.get("dataset"), None
+        if settings:
+            given = settings(wildcards)
+        elif "settings" in asked:
+            given = study.settings(asked["settings"], dataset)
         return describe(function, given, uses, study.models[dataset] if "runs" in asked else [])
 
     return param
 
 
 def named_files(wildcards, input, output, resources):
-    files = {name: x for given in (input, output) for name, x in given.items()}
-    kinds = {"dataset": str, "model": study.names.get, "seed": int}
-    labels = {key: kinds[key](value) for key, value in wildcards.items() if key in kinds}
-    lists = {name: [x] if isinstance(x, str) else list(x) for name, x in files.items()}
-    described = {"files": lists, "labels": labels, "outputs": list(output)}
+    """What a job needs beside its settings. Snakemake tracks no param made from file names."""
+    files = {
+        name: [paths] if isinstance(paths, str) else list(paths)
+        for name, paths in [*input.items(), *output.items()]
+    }
+    readers = {"dataset": str, "model": study.names.get, "seed": int}
+    labels = {key: readers[key](value) for key, value in wildcards.items() if key in readers}
+    described = {"files": files, "labels": labels, "outputs": list(output)}
     return json.dumps(described | {"hide_gpus": session.hides_gpus(resources)})
 
 
@@ -87,10 +94,12 @@ def benchmark_file(job):
 
 
 def gathering(columns):
+    """The param of a job that gathers parts into the tables with these columns."""
     return call(summary.tables, lambda w: summary.Gather(columns, study.models))
 
 
 def tables_of(*names):
+    """The result tables of these analyses."""
     return [table(x) for name in names for x in getattr(analyses, name).TABLES]
 
 

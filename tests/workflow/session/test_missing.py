@@ -34,6 +34,7 @@ def test_the_papers_six_datasets_as_their_files_turn_up(new_project):
         place = f"data/raw/{name}/{address.rpartition('/')[2]}"
         assert all(address in text and place in text for text in (before, last_words))
         assert name in opening.partition("incomplete")[2]
+    assert last_words.startswith(f" {tex},")
     assert list(project.table("scores")["dataset"].unique()) == six[:2]
     assert "The largest gap to the paper" in output and "Traceback" not in output
 

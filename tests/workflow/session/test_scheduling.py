@@ -56,7 +56,7 @@ def test_slurm_gives_the_scores_of_a_local_run(project, tmp_path):
         "1",
     ]
     with one_node_slurm(tmp_path / "slurm") as submitted:
-        output = project.run(SCORES, *flags, succeeds=False, warm=False)
+        output = project.run(SCORES, *flags, cores=None, succeeds=False, warm=False)
         jobs = submitted()
     pd.testing.assert_frame_equal(project.table("scores"), local, check_exact=True)
     assert not any("obtain" in job or "rule_scores" in job for job in jobs)

@@ -30,7 +30,7 @@ def missing(found: list[Missing]) -> str:
     return "\n\n".join([f"Missing: {joined(each.what for each in found)}.", *causes]) + "\n"
 
 
-def summary(study: Study) -> str:
+def summary(study: Study, with_pdf: bool) -> str:
     """Each analysis's `summary`, the warnings, and where the report is."""
     names = [name for each in registry.modules("compute") for name in each.TABLES]
     paths = [Path(study.results, f"{name}.csv") for name in [*names, "notes"]]
@@ -49,7 +49,8 @@ def summary(study: Study) -> str:
         if not any(each.cause in row.note for each in left_out)
     ]
     tex = Path(study.reports, "report.tex")
-    where = f"The report is {tex.with_suffix('.pdf')}, and its data are in {study.results}."
+    report = tex.with_suffix(".pdf") if with_pdf else tex
+    where = f"The report is {report}, and its data are in {study.results}."
     if not study.has_latex:
         where = (
             f"The report is {tex}. There is no pdflatex here, so there is no PDF. To get one, "

@@ -176,5 +176,6 @@ class Session:
             self._say_scores()
 
     def _say_scores(self) -> None:
-        if any(JobLog.at(job.log).rule == "document" for job in self._engine.all_jobs()):
-            messages.say(messages.summary(self._study))
+        rules = {JobLog.at(job.log).rule for job in self._engine.all_jobs()}
+        if "document" in rules:
+            messages.say(messages.summary(self._study, with_pdf="pdf" in rules))
