@@ -14,4 +14,7 @@ def checkout(commit, folder):
     need(archive.returncode == 0, f"this clone does not have the commit {commit}")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
+    # Both ask for Snakemake 9.27, and the tests also run on the oldest that is supported now.
+    rules = folder / "workflow/rules/common.smk"
+    rules.write_text(rules.read_text().replace('min_version("9.27")', ""))
     return folder
