@@ -24,6 +24,10 @@ from itemfair._datasets.layouts import read_interactions
 from itemfair._datasets.obtain import obtain
 from itemfair._files.table import limits
 
+# A connection that is left open would otherwise fail some later test, when it is collected.
+pytestmark = pytest.mark.filterwarnings(
+    "error::ResourceWarning", "error::pytest.PytestUnraisableExceptionWarning"
+)
 ROWS = clustered_interactions().to_csv(index=False).encode()
 
 

@@ -51,8 +51,12 @@ def download(address: str, path: Path, check: Callable[[Path], None]) -> None:
     """The file appears at `path` only if it is whole, and `check` raises no `InputError`."""
 
     def fetch(url: str, temporary: str, _: pooch.Pooch) -> None:
+        responses: list[requests.Response] = []
         downloader = pooch.HTTPDownloader(
-            _Progress(path.name), chunk_size=1 << 16, timeout=TIMEOUT_SECONDS
+            _Progress(path.name),
+            chunk_size=1 << 16,
+            timeout=TIMEOUT_SECONDS,
+            hooks={"response": lambda response, **_: responses.append(response)},
         )
         # Pooch made the file for its owner alone. Made anew, its mode follows the umask.
         Path(temporary).unlink()
@@ -65,6 +69,9 @@ def download(address: str, path: Path, check: Callable[[Path], None]) -> None:
             if _is_worth_retrying(error):
                 raise
             raise _Final(_explained(address, error)) from None
+        finally:
+            for response in responses:  # pooch leaves open those that it does not read to the end
+                response.close()
 
     log.info("Downloading %s", address)
     store = pooch.create(
