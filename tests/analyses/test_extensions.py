@@ -31,16 +31,17 @@ def test_p_values_match_full_enumeration(users_b, lengths, n, alpha, beta):
     options = {"test": random_run(random, range(7), n), "items": range(n), "k": 3, "beta": beta}
     if alpha < 2:
         options |= {"alpha": alpha, "embeddings": random.normal(size=(n, 3))}
-    users, gaps = sorted({*a, *b}), []
-    for swaps in product([0, 1], repeat=len(users)):
-        sides = [
-            {u: (a, b)[swap ^ side].get(u, []) for u, swap in zip(users, swaps, strict=True)}
-            for side in (0, 1)
-        ]
-        first, second = (pd.Series(scores(side, **options)) for side in sides)
-        gaps.append((first - second).abs())
-    gaps = pd.DataFrame(gaps)
-    expected = ((gaps >= gaps.iloc[0] - 1e-12).sum() / gaps.count()).where(gaps.iloc[0].notna())
+    users = sorted({*a, *b})
+    mixed_runs = [
+        {user: run.get(user, []) for user, run in zip(users, sources, strict=True)}
+        for sources in product([a, b], repeat=len(users))
+    ]
+    first = pd.DataFrame([scores(run, **options) for run in mixed_runs])
+    second = first[::-1].reset_index(drop=True)  # backwards, each user has the other list
+    differences = (first - second).abs()
+    observed = differences.iloc[0]
+    as_large = (differences >= observed - 1e-12).sum()
+    expected = (as_large / differences.count()).where(observed.notna())
     table = quietly(itemfair.compare, a, b, **options)
     assert list(table["p"]) == close(list(expected))
     assert list(table["value_a"]) == close(list(scores(a, **options).values()))

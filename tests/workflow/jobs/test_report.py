@@ -1,6 +1,5 @@
 """The LaTeX and HTML reports."""
 
-import os
 import shutil
 
 from support import compile_latex, need
@@ -25,8 +24,8 @@ def test_the_html_report_has_captions(project):
     assert "asterisk marks" in " ".join((project.folder / "report.html").read_text().split())
 
 
-def test_one_model_without_latex_from_another_folder(project, tmp_path):
-    tools = tmp_path / "bin"
+def test_one_model_without_latex_from_another_folder(new_project, tmp_path, monkeypatch):
+    project, tools = new_project, tmp_path / "bin"
     tools.mkdir()
     for tool in ("bash", "which"):
         (tools / tool).symlink_to(shutil.which(tool))
@@ -35,7 +34,8 @@ def test_one_model_without_latex_from_another_folder(project, tmp_path):
     shutil.copy(project.folder / "tiny.csv", elsewhere)
     project.configure(models=["Pop"])
     flags = ["--snakefile", str(project.folder / "Snakefile"), "--directory", str(elsewhere)]
-    output = project.run(*flags, env=os.environ | {"PATH": str(tools)})
+    monkeypatch.setenv("PATH", str(tools))
+    output = project.run(*flags)
     assert "install TeX Live" in output and not (elsewhere / "reports/t/report.pdf").exists()
     tex = (elsewhere / "reports/t/report.tex").read_text()
     assert "left out: it takes BPR" in tex and "left out: it takes two models" in tex
