@@ -46,7 +46,9 @@ def slots_holding(lists: Lists, user: Ints, item: Ints) -> Ints:
     slots = np.flatnonzero((found.astype(np.uint8) & 1).view(bool))
 
     span = int(max(lists.item.max(initial=0), item.max(initial=0))) + 1
-    wanted = np.sort(user.astype(np.int64) * span + item)
+    wanted = user.astype(np.int64, copy=False) * span + item
+    if (wanted[1:] < wanted[:-1]).any():
+        wanted.sort()
     held = lists.owner[lists.list_id[slots]].astype(np.int64) * span + lists.item[slots]
     return slots[is_among(held, wanted)]
 

@@ -48,7 +48,7 @@ class Lists:
         )
 
     def top(self, k: int) -> "Lists":
-        return self.window(1, k)
+        return self if len(self.depth) <= k else self.window(1, k)
 
     @cached_property
     def lengths(self) -> Ints:

@@ -16,6 +16,7 @@ from itemfair._runs.doubts import ask_about_run, if_unused
 from itemfair._runs.inputs import Inputs, Numbered
 from itemfair._runs.rounds import column_of_lists, several_lists_advice
 
+_SHORT_LIST = 30
 _MASK = -9999  # a lone score this low is seldom a prediction
 
 
@@ -212,11 +213,23 @@ def _is_sorted(keys: list[Ints | Floats]) -> bool:
     return True
 
 
+def _are_unlike_in_short_lists(list_id: Ints, keys: Ints) -> bool:
+    """True proves that no key repeats, by comparing each row with the next few and not sorting."""
+    if (list_id[1:] < list_id[:-1]).any():
+        return False
+    longest, last_bits = int(np.bincount(list_id).max()), keys.astype(np.uint32)
+    if longest > _SHORT_LIST:
+        return False
+    return not any((last_bits[apart:] == last_bits[:-apart]).any() for apart in range(1, longest))
+
+
 def _first_repeat(list_id: Ints, item: Ints, n_items: int) -> tuple[int, int] | None:
     """Two rows that hold the same item in the same list, if there are any."""
     keys = list_id * n_items + item
     if item.min() < 0:  # invented items have no numbers to repeat
         keys = np.where(item < 0, -1 - np.arange(len(keys)), keys)
+    if _are_unlike_in_short_lists(list_id, keys):
+        return None
     ordered = np.sort(keys)
     repeated = ordered[1:][ordered[1:] == ordered[:-1]]
     if not len(repeated):

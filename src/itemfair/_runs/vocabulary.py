@@ -12,6 +12,7 @@ from itemfair._files.table.values import Ids
 class Vocabulary:
     def __init__(self, labels: pa.Array | None = None) -> None:
         self.labels = pa.array([] if labels is None else labels).cast(pa.large_string())
+        self._integers: pa.Array | None = None  # the labels, while all came so: they match faster
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -24,20 +25,39 @@ class Vocabulary:
 
     def find(self, labels: pa.Array) -> Ints:
         """Each label's number, or -1."""
-        if labels.type == self.labels.type and labels.equals(self.labels):
-            return np.arange(len(labels))
-        if not len(self):
-            return np.full(len(labels), -1)
-        return np.array(pc.index_in(labels, self.labels).fill_null(-1), dtype=np.int64)
+        return _places(labels, self.labels)
 
     def add(self, ids: Ids) -> Ints:
         """Each row's number. New ids are numbered on from the last."""
-        numbers = self.find(ids.labels)
+        if not len(self):
+            self.labels, self._integers = ids.labels.cast(pa.large_string()), ids.integers
+            return ids.codes.astype(np.int64)
+        ours, theirs = self._integers, ids.integers
+        if ours is not None and theirs is not None and ours.type == theirs.type:
+            numbers = _places(theirs, ours)
+            self._integers = pa.concat_arrays([ours, theirs.filter(numbers < 0)])
+        else:
+            numbers, self._integers = self.find(ids.labels), None
         new = numbers < 0
         numbers[new] = len(self) + np.arange(np.count_nonzero(new))
         self.labels = pa.concat_arrays([self.labels, ids.labels.filter(new)])
-        return numbers[ids.codes]
+        return numbers.take(ids.codes)
 
     def texts(self, codes: Ints) -> "pd.Series[str]":
         texts: pd.Series[str] = self.labels.take(codes).to_pandas()
         return texts
+
+
+def _places(labels: pa.Array, known: pa.Array) -> Ints:
+    if labels.type == known.type and labels.equals(known):
+        return np.arange(len(labels))
+    if not len(known):
+        return np.full(len(labels), -1)
+    if pa.types.is_integer(known.type):
+        ours, theirs = np.asarray(known), np.asarray(labels)
+        lowest, highest = min(ours.min(), theirs.min()), max(ours.max(), theirs.max())
+        if lowest >= 0 and highest < 4 * len(ours):  # a cell for each is quicker than hashing
+            place = np.full(int(highest) + 1, -1)
+            place[ours] = np.arange(len(ours))
+            return place.take(theirs)
+    return np.array(pc.index_in(labels, known).fill_null(-1), dtype=np.int64)

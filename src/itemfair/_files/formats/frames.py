@@ -48,8 +48,8 @@ def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def to_arrow(values: Any) -> pa.ChunkedArray:
-    array = None
-    if not _mixes_numpy_in(values):
+    array = _if_all_text(values)
+    if array is None and not _mixes_numpy_in(values):
         with suppress(pa.ArrowException, OverflowError, TypeError, ValueError):
             array = pa.array(values, from_pandas=True)
     if array is None:
@@ -57,6 +57,15 @@ def to_arrow(values: Any) -> pa.ChunkedArray:
     if pa.types.is_float16(array.type):
         array = array.cast(pa.float32())
     return array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array])
+
+
+def _if_all_text(values: Any) -> pa.Array | None:
+    """Stating the type saves two passes over a frame's column of Python's strings."""
+    is_objects = isinstance(values, pd.Series) and values.dtype == np.dtype(object)
+    if is_objects and len(values) and isinstance(values.iloc[0], str):
+        with suppress(pa.ArrowException, TypeError, ValueError):
+            return pa.array(values.to_numpy(), pa.string(), from_pandas=True)
+    return None
 
 
 def _mixes_numpy_in(values: Any) -> bool:

@@ -25,11 +25,22 @@ def _bools(marks: pa.Array | pa.ChunkedArray) -> Bools:
 
 
 def is_padding_word(labels: pa.Array) -> Bools:
+    if not _any_holds(labels, "[<"):
+        return np.zeros(len(labels), dtype=bool)
     return _bools(pc.is_in(pc.utf8_lower(labels), _WORDS))
+
+
+def _any_holds(labels: pa.Array, marks: str) -> bool:
+    """False proves that no label holds one of these, from a single look at all their bytes."""
+    text = labels.buffers()[2]
+    characters = b"" if text is None else text.to_pybytes()
+    return any(ord(mark) in characters for mark in marks)
 
 
 def padding_ids(table: Table, labels: pa.Array, kind: Kind, reading: Reading) -> Bools:
     """For each id, whether it is padding. A number that the catalogue holds is an item."""
+    if not _any_holds(labels, "-"):
+        return is_padding_word(labels)
     numbers = _bools(pc.is_in(labels, _NUMBERS))
     negatives = labels.filter(pc.starts_with(labels, "-"))
     negatives = negatives.filter(pc.match_substring_regex(negatives, r"^-\d+$"))
@@ -76,6 +87,8 @@ def masked_rows(table: Table) -> Bools | None:
             if not pc.any(pc.is_nan(scores)).as_py():  # or its message quotes the text
                 table.columns[table.roles["score"]] = scores  # so that it is parsed only once
     if pa.types.is_floating(scores.type):
+        if not scores.null_count and np.asarray(scores).min() > _LOWEST_FLOAT32:
+            return None
         marks = pc.less_equal(scores.cast(pa.float64()), _LOWEST_FLOAT32)
     elif scores.type in TEXT_TYPES:
         marks = pc.match_substring_regex(scores, _MINUS_INFINITY)

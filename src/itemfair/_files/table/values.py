@@ -12,11 +12,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from itemfair._arrays import Floats, Ints
+from itemfair._arrays import Bools, Floats, Ints
 from itemfair._errors import option
 from itemfair._files.table.table import Table
 
 TEXT_TYPES = (pa.string(), pa.large_string())
+_SAMPLE = 1000
 _WORDS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 
 
@@ -26,6 +27,7 @@ class Ids:
 
     codes: Ints
     labels: pa.Array
+    integers: pa.Array | None = None  # the same labels, if they came as integers
 
     def label(self, row: int) -> str:
         return str(self.labels[int(self.codes[row])].as_py())
@@ -58,15 +60,62 @@ def _plain_column(table: Table, column: pa.ChunkedArray, what: str) -> pa.Chunke
 
 
 def encode(column: pa.Array | pa.ChunkedArray) -> Ids:
+    is_plain = pa.types.is_integer(column.type) or column.type in TEXT_TYPES
+    can_compare = is_plain and len(column) > 1 and not column.null_count
+    # A user's rows usually stand together, and then only the first needs looking up.
+    if can_compare and _changes(column[:_SAMPLE]).mean() < 0.5:
+        starts = np.flatnonzero(np.append(True, _changes(column)))
+        firsts = _encode_each(column.take(starts))
+        return Ids(firsts.codes.repeat(np.diff(starts, append=len(column))), firsts.labels)
+    return _encode_each(column)
+
+
+def _changes(column: pa.Array | pa.ChunkedArray) -> Bools:
+    if column.type in TEXT_TYPES:
+        return np.asarray(pc.not_equal(column[1:], column[:-1]))
+    numbers = np.asarray(column)
+    return np.asarray(numbers[1:] != numbers[:-1])
+
+
+def _encode_each(column: pa.Array | pa.ChunkedArray) -> Ids:
     if pa.types.is_integer(column.type) and len(column) and not column.null_count:
         numbers = np.asarray(column)
-        if (numbers[1:] >= numbers[:-1]).all():  # as users' ids often are; this needs no hashing
-            is_new = np.append(True, numbers[1:] != numbers[:-1])
-            return Ids(np.cumsum(is_new, dtype=np.int32) - 1, pa.array(numbers[is_new]))
+        if numbers.min() >= 0 and numbers.max() < 4 * len(numbers):
+            return _encode_small_numbers(numbers)
+    is_much_text = column.type in TEXT_TYPES and len(column) > _SAMPLE and not column.null_count
+    if is_much_text and pc.max(pc.binary_length(column)).as_py() < 8:
+        return _encode_short_texts(column)
     encoded = pc.dictionary_encode(column)
     if isinstance(encoded, pa.ChunkedArray):
         encoded = encoded.combine_chunks()
     return Ids(encoded.indices.to_numpy(), encoded.dictionary)
+
+
+def _encode_small_numbers(numbers: Ints) -> Ids:
+    """A cell for each number is quicker than hashing."""
+    rows = np.arange(len(numbers), dtype=np.int32)
+    first_row = np.full(int(numbers.max()) + 1, len(rows), np.int32)
+    np.minimum.at(first_row, numbers, rows)
+    labels = numbers[np.sort(first_row[first_row < len(rows)])]
+    code = np.empty_like(first_row)
+    code[labels] = rows[: len(labels)]
+    return Ids(code.take(numbers), pa.array(labels))
+
+
+def _encode_short_texts(column: pa.Array | pa.ChunkedArray) -> Ids:
+    """Up to seven bytes and their number fit in an integer, which hashes far quicker than text."""
+    texts = column.cast(pa.large_string())
+    if isinstance(texts, pa.ChunkedArray):
+        texts = texts.combine_chunks()
+    _, offsets, content = texts.buffers()
+    starts = np.frombuffer(offsets, np.int64)[texts.offset : texts.offset + len(texts) + 1]
+    padded = content.to_pybytes() + bytes(8)
+    at_each_byte = np.ndarray(len(padded) - 7, "<u8", padded, strides=1)
+    lengths = np.diff(starts).view(np.uint64)
+    own_bytes = at_each_byte[starts[:-1]] & ((np.uint64(1) << 8 * lengths) - 1)
+    codes = pc.dictionary_encode(own_bytes | lengths << 56).indices.to_numpy()
+    first_rows = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+    return Ids(codes, texts.take(first_rows).cast(column.type))
 
 
 def read_ids(table: Table, role: str, verbatim: bool = False, unchecked: bool = False) -> Ids:
@@ -80,7 +129,7 @@ def read_ids(table: Table, role: str, verbatim: bool = False, unchecked: bool = 
     ids = encode(_plain_column(table, column, what))
     labels = ids.labels
     if pa.types.is_integer(labels.type):
-        return Ids(ids.codes, labels.cast(pa.large_string()))
+        return Ids(ids.codes, labels.cast(pa.large_string()), labels)
 
     def refuse(marked: pa.Array, message: str) -> None:
         if not unchecked and pc.any(marked).as_py():
