@@ -25,6 +25,8 @@ beta: 0
 log_base: null
 permutations: 2000
 
+popularity: false
+tail: 0.8
 joint: false
 frontier: true
 balance: 0.5

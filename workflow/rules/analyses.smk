@@ -6,6 +6,10 @@ PARTS = {
     "setup": [per_dataset("split"), parts("train/{}.json"), parts("train/{}.json", further=True)],
     "scores": parts("scores/{}.json"),
     "trace": per_dataset("trace") if study.config["training"]["trace"] else [],
+    "popularity_bias": per_dataset("popularity_bias") if study.config["popularity"] else [],
+    "item_groups": expand(
+        f"{DATASET}/parts/item_groups.json", dataset=list(filter(study.group_file, study.datasets))
+    ),
 }
 
 
@@ -251,4 +255,37 @@ use rule job as trace_on with:
             lambda w: analyses.trace.Trace(
                 study.k, study.measures(w.dataset), list(study.traced(w.dataset).values())
             ),
+        ),
+
+
+# ARP, APLT and novelty, where `popularity` is set.
+use rule job as popularity_bias_on with:
+    input:
+        split=SPLIT,
+        runs=runs,
+    output:
+        part=f"{DATASET}/parts/popularity_bias.json",
+    log:
+        log_file("{dataset}/popularity_bias_on"),
+    benchmark:
+        benchmark_file("{dataset}/popularity_bias_on")
+    params:
+        job=call(analyses.popularity_bias.compute),
+
+
+# Exposure by group, on a dataset that has `groups`.
+use rule job as item_groups_on with:
+    input:
+        split=SPLIT,
+        runs=runs,
+    output:
+        part=f"{DATASET}/parts/item_groups.json",
+    log:
+        log_file("{dataset}/item_groups_on"),
+    benchmark:
+        benchmark_file("{dataset}/item_groups_on")
+    params:
+        job=call(
+            analyses.item_groups.compute,
+            lambda w: analyses.item_groups.Grouping(study.k, study.group_file(w.dataset)),
         ),

@@ -39,6 +39,8 @@ properties:
   log_base: {type: [number, "null"], exclusiveMinimum: 1}
   permutations: {type: integer, minimum: 1, maximum: 10000000}
   joint: {type: boolean}
+  popularity: {type: boolean}
+  tail: {type: number, minimum: 0, maximum: 1}
   frontier: {type: boolean}
   balance: {type: number, minimum: 0, maximum: 1}
   rerank: {type: array, uniqueItems: true, items: {type: number, minimum: 0, maximum: 1}}
@@ -89,6 +91,7 @@ $defs:
       min_interactions: {$ref: "#/$defs/count"}
       embeddings: {$ref: "#/$defs/text"}
       embeddings_header: {$ref: "#/$defs/header"}
+      groups: {$ref: "#/$defs/groups"}
       user_column: {$ref: "#/$defs/text"}
       item_column: {$ref: "#/$defs/text"}
       rating_column: {$ref: "#/$defs/text"}
@@ -102,6 +105,22 @@ $defs:
       date_order: {enum: [day_first, month_first]}
       verbatim_ids: {type: boolean}
       drop_incomplete: {type: boolean}
+
+  groups:
+    type: [string, object]
+    minLength: 1
+    additionalProperties: false
+    required: [path]
+    properties:
+      path: {$ref: "#/$defs/text"}
+      item_column: {$ref: "#/$defs/text"}
+      group_column: {$ref: "#/$defs/text"}
+      group_separator: {$ref: "#/$defs/text"}
+      groups_item_column: {$ref: "#/$defs/text"}
+      groups_header: {$ref: "#/$defs/header"}
+      separator: {$ref: "#/$defs/text"}
+      encoding: {$ref: "#/$defs/text"}
+      sheet: {$ref: "#/$defs/text"}
 
   external_run:
     type: [string, object]

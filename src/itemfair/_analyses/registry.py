@@ -6,6 +6,7 @@ from types import ModuleType
 PAPER = ["setup", "limits", "scores", "correlation", "extremes", "windows", "insertion"]
 PAPER += ["reproduction", "claims"]
 EXTENSIONS = ["significance", "seeds", "trace", "ties", "ranges", "exposure", "joint", "frontier"]
+EXTENSIONS += ["popularity_bias", "item_groups"]
 ANALYSES = PAPER + EXTENSIONS
 
 

@@ -10,7 +10,7 @@ _VARIANT = re.compile(r"_(ori|our|cut|scaled|scaled_width)$")
 @dataclass(frozen=True)
 class Measure:
     name: str
-    family: Literal["relevance", "fairness", "joint"]
+    family: Literal["relevance", "fairness", "joint", "popularity"]
     higher_is_better: bool
 
     @property
@@ -76,8 +76,14 @@ JOINT_MEASURES = (
     Measure("II-F_our", "joint", False),
     Measure("AI-F_ori", "joint", False),
 )
+POPULARITY_MEASURES = (
+    Measure("ARP", "popularity", False),
+    Measure("APLT", "popularity", True),
+    Measure("Novelty", "popularity", True),
+)
 
-BY_NAME = {measure.name: measure for measure in MEASURES + EXTENSIONS + JOINT_MEASURES}
+_ALL = MEASURES + EXTENSIONS + JOINT_MEASURES + POPULARITY_MEASURES
+BY_NAME = {measure.name: measure for measure in _ALL}
 RELEVANCE = [measure.name for measure in MEASURES if measure.family == "relevance"]
 FAIRNESS = [measure.name for measure in MEASURES if measure.family == "fairness"]
 JOINT = [measure.name for measure in JOINT_MEASURES]

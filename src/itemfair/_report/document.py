@@ -58,6 +58,6 @@ def render(
         headline=[text for show in paper for text in offered(show, "headline", results, study)],
         abstract=[text for show in paper for text in offered(show, "abstract", results, study)],
         paper=[_section(show, shared) for show in paper],
-        extensions=[_section(show, shared) for show in extensions],
+        extensions=[text for show in extensions if (text := _section(show, shared))],
         provenance=provenance,
     )

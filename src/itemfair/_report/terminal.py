@@ -15,8 +15,8 @@ def _label(name: str) -> str:
     return f"{'↑' if BY_NAME[name].higher_is_better else '↓'} {name}"
 
 
-def _aligned(rows: Sequence[Sequence[str]], last_is_text: bool = False) -> str:
-    """The first column to the left, and numbers to the right. An empty row is a gap."""
+def aligned(rows: Sequence[Sequence[str]], last_is_text: bool = False) -> str:
+    """The first column to the left, and numbers to the right. An empty row is a blank line."""
     widths = [max(len(row[place]) for row in rows if row) for place in range(len(rows[0]))]
     left = {0, len(widths) - 1} if last_is_text else {0}
     return "".join(
@@ -55,7 +55,7 @@ def score_table(scores: pd.DataFrame, k: int, bounds: Sequence[Mapping[str, Boun
         cells = zip(scores.index, alike(scores[name]), strict=True)
         texts = [text + ("*" if run in marked else " ") for run, text in cells]
         rows.append([_label(name), *texts, _achievable(bounds, name)])
-    return _aligned(rows, last_is_text=True)
+    return aligned(rows, last_is_text=True)
 
 
 def comparison_table(tests: pd.DataFrame, level: float) -> str:
@@ -67,7 +67,7 @@ def comparison_table(tests: pd.DataFrame, level: float) -> str:
         p, p_bh = ("n/a" if math.isnan(x) else f"{x:.4f}" for x in (test.p, test.p_bh))
         mark = "*" if test.p_bh < level else " "
         rows.append([_label(test.measure), *values, brief(test.difference), p, p_bh + mark])
-    return _aligned(rows)
+    return aligned(rows)
 
 
 def frontier_table(points: pd.DataFrame, k: int, relevance: str, fairness: str) -> str:
@@ -77,7 +77,7 @@ def frontier_table(points: pd.DataFrame, k: int, relevance: str, fairness: str) 
         alike(points["relevance"]), alike(points["fairness"]), points["proved"], strict=True
     )
     rows = [[ends.get(at, ""), x, y, "yes" if z else "no"] for at, (x, y, z) in enumerate(cells)]
-    return _aligned([header, *rows], last_is_text=True)
+    return aligned([header, *rows], last_is_text=True)
 
 
 def dpfr_table(
@@ -90,4 +90,4 @@ def dpfr_table(
         [_label(fairness), *alike([target[1], *runs["fairness"]])],
         ["↓ DPFR", "", *alike(runs["dpfr"])],
     ]
-    return _aligned(list(zip(*columns[: 4 if len(runs) else 3], strict=True)))
+    return aligned(list(zip(*columns[: 4 if len(runs) else 3], strict=True)))

@@ -1,13 +1,22 @@
 """Whether the inputs of one evaluation fit each other."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from itemfair._arrays import Ints
 from itemfair._errors import InputError, counted, suggest
 from itemfair._files.table.column_names import plain
-from itemfair._files.table.kinds import EMBEDDINGS, ITEMS, RUN, SEEN, TEST, named_columns, names_in
+from itemfair._files.table.kinds import (
+    EMBEDDINGS,
+    GROUPS,
+    ITEMS,
+    RUN,
+    SEEN,
+    TEST,
+    named_columns,
+    names_in,
+)
 from itemfair._files.table.table import Table
 from itemfair._measures.relevance import Relevant
 from itemfair._runs.inputs import Inputs, Numbered
@@ -77,15 +86,19 @@ def check_named_columns(inputs: Inputs) -> None:
         is_for_each_run = role in ("rank", "score", "round") and not is_overridden
         for tables in [[run] for run in runs] if is_for_each_run else [inputs.tables]:
             _check_used(role, name, tables)
-    for kind in (RUN, TEST, SEEN, ITEMS, EMBEDDINGS):
-        for role, name in named_columns(inputs.options, kind).items():
-            _check_used(role, name, inputs.by_kind.get(kind, []))
+    for kind in (RUN, TEST, SEEN, ITEMS, EMBEDDINGS, GROUPS):
+        check_columns_used(named_columns(inputs.options, kind), inputs.by_kind.get(kind, []))
     ignored = {plain(title) for table in inputs.tables for title in table.ignored}
     for name in names_in(inputs.options.get("ignore_columns", ())):
         if plain(name) not in ignored:
             raise InputError(
                 f"There is no column '{name}' to ignore. {suggest(name, _titles(inputs.tables))}"
             )
+
+
+def check_columns_used(named: Mapping[str, str], tables: Sequence[Table]) -> None:
+    for role, name in named.items():
+        _check_used(role, name, tables)
 
 
 def _check_used(role: str, name: str, tables: Sequence[Table]) -> None:

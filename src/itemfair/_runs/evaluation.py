@@ -8,15 +8,19 @@ import numpy as np
 
 from itemfair._arrays import Ints
 from itemfair._errors import InputError, counted, option
-from itemfair._files.table.kinds import EMBEDDINGS, RUN
+from itemfair._files.table.kinds import EMBEDDINGS, GROUPS, RUN
 from itemfair._measures.fairness import EVERY_PAIR, Parameters
+from itemfair._measures.groups import Groups
+from itemfair._measures.popularity import Popularity
 from itemfair._measures.relevance import Relevant
 from itemfair._runs.catalogue import check_run_items, number_catalogue, read_catalogue
 from itemfair._runs.checks import check_named_columns, note_unmatched_cases, note_unmatched_users
 from itemfair._runs.embeddings import read_directions
+from itemfair._runs.groups import read_groups
 from itemfair._runs.inputs import Inputs
 from itemfair._runs.judgements import read_test
 from itemfair._runs.models import open_runs
+from itemfair._runs.popularity import count_popularity
 from itemfair._runs.run import Run, ordered_run
 from itemfair._runs.seen import Seen, checked_for_seen, note_seen_targets, read_seen
 from itemfair._runs.vocabulary import Vocabulary
@@ -31,6 +35,8 @@ class Sources:
     embeddings: Any = None
     seen: Sequence[Any] = ()  # each a source, such as a training and a validation set
     drop_seen: bool = False
+    tail: float | None = None  # if the items' popularity is wanted
+    groups: Any = None
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,8 @@ class Evaluation:
     runs: dict[str, Run]
     relevant: Relevant | None
     seen: Seen | None
+    popularity: Popularity | None
+    groups: Groups | None
     parameters: Parameters
     read: list[str]  # a line for each input, on how it was read
     notes: list[str]  # what was unusual
@@ -75,11 +83,14 @@ def read_evaluation(
         check_run_items(inputs, run, catalogue)
     runs = {name: ordered_run(inputs, run) for name, run in numbered.items()}
 
-    test, relevant, seen = None, None, None
+    test, relevant, seen, popularity = None, None, None, None
     if sources.test is not None:
         test, relevant = read_test(inputs, sources.test, numbered.values())
     if sources.seen:
-        seen = read_seen(inputs, sources.seen, by_round=test is not None and "round" in test.roles)
+        by_round = test is not None and "round" in test.roles
+        seen, interactions = read_seen(inputs, sources.seen, by_round)
+        if sources.tail is not None:
+            popularity = count_popularity(inputs, interactions, sources.tail)
     for name, table in tables.items():
         if seen is not None:
             runs[name] = checked_for_seen(inputs, runs[name], table, seen, sources.drop_seen)
@@ -89,6 +100,7 @@ def read_evaluation(
     if sources.drop_seen and test and relevant and seen:
         note_seen_targets(test, relevant, seen)
     parameters = _with_embeddings(inputs, parameters, sources.embeddings, recommended)
+    groups = None if sources.groups is None else _groups(inputs, sources.groups)
 
     check_named_columns(inputs)
     inputs.check_row_ids_are_used()
@@ -100,10 +112,21 @@ def read_evaluation(
         runs=runs,
         relevant=relevant,
         seen=seen,
+        popularity=popularity,
+        groups=groups,
         parameters=parameters,
         read=inputs.accounts,
         notes=inputs.notes(),
     )
+
+
+def _groups(inputs: Inputs, source: Any) -> Groups:
+    table, is_listed = inputs.open(source, "the groups", GROUPS), inputs.catalogue is not None
+    separator = inputs.options.get("group_separator")
+    groups = read_groups(table, inputs.items, inputs.n_items, is_listed, separator)
+    grouped = counted(inputs.n_items - groups.ungrouped, "item")
+    inputs.tell(table, f"{grouped} in {counted(len(np.unique(groups.group)), 'group')}")
+    return groups
 
 
 def _with_embeddings(

@@ -65,12 +65,13 @@ class SeenByRound:
         return in_round | self.always.holds(user, item)
 
 
-def read_seen(inputs: Inputs, sources: Sequence[Any], by_round: bool) -> Seen:
-    """Only the pairs of known users count, and with a catalogue only those of its items."""
-    parts = []
+def read_seen(inputs: Inputs, sources: Sequence[Any], by_round: bool) -> tuple[Seen, list[Pairs]]:
+    """The pairs of known users, with a catalogue only those of its items; and all as they came."""
+    parts, given = [], []
     for place, source in enumerate(sources, 1):
         table = inputs.open(source, f"seen {place}" if len(sources) > 1 else "seen", SEEN)
         pairs = inputs.pairs(table, SEEN)
+        given.append(pairs)
         user, item = _numbered_pairs(inputs, pairs)
         kept = (user >= 0) & (item >= 0)
         rounds = np.full(np.count_nonzero(kept), -1)
@@ -80,13 +81,13 @@ def read_seen(inputs: Inputs, sources: Sequence[Any], by_round: bool) -> Seen:
     user, item, rounds = map(np.concatenate, zip(*parts, strict=True))
     seen, has_round = Seen.of(user, item), rounds >= 0
     if not has_round.any():
-        return seen
+        return seen, given
     case = user * len(inputs.rounds) + rounds
     always, by_case = (
         Seen.of(user[~has_round], item[~has_round]),
         Seen.of(case[has_round], item[has_round]),
     )
-    return replace(seen, rounds=SeenByRound(always, by_case, len(inputs.rounds)))
+    return replace(seen, rounds=SeenByRound(always, by_case, len(inputs.rounds))), given
 
 
 def _numbered_pairs(inputs: Inputs, pairs: Pairs) -> tuple[Ints, Ints]:

@@ -16,6 +16,7 @@ from itemfair._scoring.options import (
     Options,
     checked_permutations,
     checked_seed,
+    checked_tail,
     cutoffs,
     evaluate,
 )
@@ -39,6 +40,8 @@ def score(
     k: int | Iterable[int] = 10,
     scaled: bool = False,
     joint: bool = False,
+    popularity: bool = False,
+    tail: float | None = None,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
     """Score one or more runs. The columns are run, k, measure and value.
@@ -46,13 +49,16 @@ def score(
     `run` is a path, data frame, dict or users x k array, or a list or dict of those.
     Give the catalogue as `items` or `n_items`. Without `test`, only fairness is scored.
     `scaled` adds Gini-w and AI-D rescaled to their ranges, and `joint` the 16 joint measures.
+    `popularity` adds ARP, APLT and Novelty from `seen`. `tail` is the share of the catalogue in
+    APLT's long tail, 0.8 by default.
     Notes are in `attrs["notes"]`, and `attrs["read"]` says how each input was read.
 
     >>> scores = score({"ann": ["a", "b"], "bob": ["a", "c"]}, n_items=4, k=2)
     >>> float(scores.set_index("measure").value["QF_ori"])
     0.75
     """
-    ks, evaluation = cutoffs(k), evaluate(run, test, items, n_items, options)
+    ks, tail = cutoffs(k), checked_tail(popularity, tail)
+    evaluation = evaluate(run, test, items, n_items, options, tail)
     return _noted(tables.score_table(evaluation, ks, scaled, joint), evaluation)
 
 
@@ -64,18 +70,20 @@ def compare(
     k: int | Iterable[int] = 10,
     permutations: int = PERMUTATIONS,
     seed: int = SEED,
+    popularity: bool = False,
+    tail: float | None = None,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
     """Test each pair of runs, on each measure, by swapping their lists user by user.
 
     Give the runs one by one, or as one list or dict. The columns are run_a, run_b, k, measure,
     value_a, value_b, difference (a - b), p and p_bh (Benjamini-Hochberg over all rows).
+    `popularity` and `tail` are as in `score`.
     """
     permutations = checked_permutations(permutations)
     ks, seed = cutoffs(k), checked_seed(seed)
-    evaluation = evaluate(
-        runs[0] if len(runs) == 1 else Several(runs), test, items, n_items, options
-    )
+    given = runs[0] if len(runs) == 1 else Several(runs)
+    evaluation = evaluate(given, test, items, n_items, options, checked_tail(popularity, tail))
     return _noted(tables.comparison_table(evaluation, ks, permutations, seed), evaluation)
 
 
@@ -104,6 +112,31 @@ def per_item(
     """Exposure for each item: run, k, item, count, dcg (Gini-w's sum) and rbp (AI-D's mean)."""
     ks, evaluation = cutoffs(k), evaluate(run, None, items, n_items, options)
     return _noted(tables.item_table(evaluation, ks), evaluation)
+
+
+def per_group(
+    run: Any,
+    test: Any = None,
+    *,
+    groups: Any,
+    items: Any = None,
+    n_items: int | None = None,
+    k: int | Iterable[int] = 10,
+    **options: Unpack[Options],
+) -> pd.DataFrame:
+    """Exposure for each group of items. `groups` is a table of item and group, or a dict.
+
+    The columns are run, k, group, items, catalogue_share, exposure_share (of the slots), dcg_share
+    (of the slots, weighted by rank) and relevant_share (of the relevant pairs, if there is a test).
+    An item counts in full in each of its groups, and those in none form '(no group)'.
+
+    >>> genres = {"a": "rock", "b": "rock", "c": "jazz"}
+    >>> shares = per_group({"ann": ["a", "b"], "bob": ["a", "c"]}, groups=genres, n_items=3, k=2)
+    >>> shares[["group", "exposure_share"]].to_numpy().tolist()
+    [['jazz', 0.25], ['rock', 0.75]]
+    """
+    ks, evaluation = cutoffs(k), evaluate(run, test, items, n_items, options, groups=groups)
+    return _noted(tables.group_table(evaluation, ks), evaluation)
 
 
 def lorenz(

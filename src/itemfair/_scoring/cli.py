@@ -89,6 +89,19 @@ def _add_measures(parser: argparse.ArgumentParser, command: str) -> None:
     add("--beta", type=float, metavar="X", help="disparity that VoCD tolerates (default: 0)")
     add("--embeddings", metavar="FILE", help="item vectors, for an alpha under 2")
     add("--log-base", type=float, metavar="X", help="of Ent_ori (default: the catalogue's size)")
+    add("--popularity", action="store_true", help="add ARP, APLT and Novelty, from --seen")
+    add("--tail", type=float, metavar="X", help="the long tail's share of the items (default: 0.8)")
+
+
+def _add_groups(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("groups of items").add_argument
+    add("--groups", metavar="FILE", help="a table of item and group: adds each group's shares")
+    add("--per-group", metavar="FILE", help="write those shares, as CSV or .parquet")
+    add("--plot-groups", metavar="FILE", help="draw them at the first k: .pdf, .png or .svg")
+    add("--group-column", metavar="NAME", help="the name of the group column")
+    add("--group-separator", metavar="MARK", help="between groups in one cell, such as '|' or none")
+    add("--groups-item-column", metavar="NAME", help="for that input alone")
+    add("--groups-header", metavar="NAMES", help="for a file without one, such as item,group")
 
 
 def _add_reading(parser: argparse.ArgumentParser, command: str) -> None:
@@ -145,6 +158,7 @@ def build_parser() -> argparse.ArgumentParser:
     # Listed for --help only: itemfair.__main__ hands this command to the workflow.
     commands.add_parser("study", help="Run the paper's study in this folder, with Snakemake.")
 
+    _add_groups(parsers["score"])
     add = parsers["score"].add_argument_group("further output").add_argument
     add("--scaled", action="store_true", help="add Gini-w and AI-D rescaled to their ranges")
     add("--joint", action="store_true", help="add the 16 joint measures of fairness and relevance")

@@ -10,10 +10,12 @@ from itemfair._report import latex, terminal
 from itemfair._report.numbers import alike, brief
 from itemfair._runs.evaluation import Evaluation
 from itemfair._scoring import tables
+from itemfair._scoring.group_commands import check_group_flags, show_groups
 from itemfair._scoring.options import (
     PERMUTATIONS,
     checked_permutations,
     checked_seed,
+    checked_tail,
     cutoffs,
     evaluate,
 )
@@ -27,7 +29,8 @@ def _read(arguments: Namespace) -> tuple[Evaluation, list[int], int]:
     ks = cutoffs(arguments.k or 10)
     seed = checked_seed(SEED if arguments.seed is None else arguments.seed)
     sources = (arguments.runs, arguments.test, arguments.items, arguments.n_items)
-    return evaluate(*sources, options_of(arguments)), ks, seed
+    tail, groups = checked_tail(arguments.popularity, arguments.tail), vars(arguments).get("groups")
+    return evaluate(*sources, options_of(arguments), tail, groups), ks, seed
 
 
 def _bounds(evaluation: Evaluation, k: int) -> list[dict[str, Bound]]:
@@ -37,9 +40,9 @@ def _bounds(evaluation: Evaluation, k: int) -> list[dict[str, Bound]]:
 
 
 def score(arguments: Namespace) -> Outcome:
-    check_outputs(
-        arguments, [arguments.per_user, arguments.per_item, arguments.ties], arguments.plot
-    )
+    check_group_flags(arguments)
+    files = [arguments.per_user, arguments.per_item, arguments.per_group, arguments.ties]
+    check_outputs(arguments, files, arguments.plot, arguments.plot_groups)
     evaluation, ks, seed = _read(arguments)
     scores = tables.score_table(evaluation, ks, arguments.scaled, arguments.joint)
     at = {k: by_model(scores[scores["k"] == k], "run") for k in ks}
@@ -58,12 +61,15 @@ def score(arguments: Namespace) -> Outcome:
         with writing(arguments.plot) as path, saved(path) as canvas:
             draw_exposure(canvas, tables.lorenz_table(evaluation, ks[:1]), at[ks[0]], ks[0])
         notes += [f"{arguments.plot} shows the first cut-off, k = {ks[0]}."] if ks[1:] else []
+    by_group = (
+        show_groups(arguments, tables.group_table(evaluation, ks)) if arguments.groups else ""
+    )
 
     if arguments.format == "table":
         parts = [terminal.score_table(at[k], k, _bounds(evaluation, k)) for k in ks]
         best = ", * the best run" if len(evaluation.runs) > 1 else ""
         return Outcome(
-            "\n".join([*parts, f"{_KEY}{best}, ? a bound that may be out of reach\n"]),
+            "\n".join([*parts, f"{_KEY}{best}, ? a bound that may be out of reach\n"]) + by_group,
             evaluation.read,
             notes,
         )
@@ -71,7 +77,7 @@ def score(arguments: Namespace) -> Outcome:
         parts = [
             f"% k = {k}; needs \\usepackage{{booktabs}}\n{latex.score_table(at[k])}" for k in ks
         ]
-        return Outcome("\n".join(parts), evaluation.read, notes)
+        return Outcome("\n".join(parts) + by_group, evaluation.read, notes)
     return Outcome(as_data(scores, arguments.format), evaluation.read, notes)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from itemfair._analyses import progress
 from itemfair._analyses.frontier import curve
 from itemfair._analyses.frontier.oracle import Problem
 from itemfair._analyses.frontier.rerank import Reranker, why_ranks
@@ -68,7 +69,8 @@ def frontier_table(evaluation: Evaluation, request: Request) -> pd.DataFrame:
     for name, run in evaluation.runs.items():
         one_round(name, run.lists, "the frontier is")
     problem, measures = _problem(evaluation, int(request.k)), (request.relevance, request.fairness)
-    points = curve.trace(problem, *measures, request.points or curve.POINTS)
+    with progress.shown("frontier"):
+        points = curve.trace(problem, *measures, request.points or curve.POINTS)
     table, notes = curve.frontier_table(points, *measures), []
     if evaluation.seen is None:
         notes.append(
@@ -158,7 +160,8 @@ def reranked_table(
     if fixed := int(((lists.lengths > 0) & (lists.lengths <= k)).sum()):
         notes.append(f"{name}: {counted(fixed, 'list')} no deeper than k = {k}, kept as given.")
     orders = id_order(evaluation.users.labels), id_order(evaluation.items.labels)
-    kept = Reranker(lists, given.score, k, *orders).chosen(strength)
+    with progress.shown("rerank"):
+        kept = Reranker(lists, given.score, k, *orders).chosen(strength)
     columns = {
         "user": evaluation.users.texts(lists.user[kept]),
         "item": evaluation.items.texts(lists.item[kept]),

@@ -14,6 +14,7 @@ from itemfair._files.several import named_runs, several_sources
 from itemfair._files.table.kinds import RUN, Reading
 from itemfair._files.table.limits import MAX_ITEMS, MAX_K
 from itemfair._measures.fairness import Parameters
+from itemfair._measures.popularity import TAIL
 from itemfair._runs.evaluation import Evaluation, Sources, read_evaluation
 
 NO_RUNS = object()  # in place of a run, to read the other inputs alone
@@ -51,11 +52,15 @@ class Options(TypedDict, total=False):
     seen_round_column: str
     items_item_column: str
     embeddings_item_column: str
+    groups_item_column: str
+    group_column: str
+    group_separator: str
     ignore_columns: str | Sequence[str]
     run_header: str | Sequence[str]
     test_header: str | Sequence[str]
     items_header: str | Sequence[str]
     embeddings_header: str | Sequence[str]
+    groups_header: str | Sequence[str]
     seen_header: str | Sequence[str]
     run_layout: str
     test_layout: str
@@ -95,13 +100,26 @@ def checked_seed(seed: int) -> int:
     return whole_number("seed", seed, 0, 2**32 - 1)
 
 
+def checked_tail(popularity: bool, tail: float | None) -> float | None:
+    """The long tail's share of the catalogue, or None if popularity is not asked for."""
+    if not popularity and tail is not None:
+        raise InputError(f"{option('tail')} is for the measures that {option('popularity')} adds.")
+    return share("tail", TAIL if tail is None else tail) if popularity else None
+
+
 def cutoffs(k: int | Iterable[int]) -> list[int]:
     given: list[Any] = list(k) if isinstance(k, Iterable) and not isinstance(k, str) else [k]
     return list(dict.fromkeys(whole_number("k", value, 1, MAX_K) for value in given or [k]))
 
 
 def evaluate(
-    run: Any, test: Any, items: Any, n_items: int | None, options: Mapping[str, Any]
+    run: Any,
+    test: Any,
+    items: Any,
+    n_items: int | None,
+    options: Mapping[str, Any],
+    tail: float | None = None,
+    groups: Any = None,
 ) -> Evaluation:
     """Check the arguments of a public function, and read what they point to."""
     for name in options.keys() - Options.__annotations__.keys():
@@ -137,10 +155,16 @@ def evaluate(
         raise InputError(
             f"{option('drop_seen')} needs the training interactions: {option('seen')}."
         )
+    if tail is not None and not seen:
+        raise InputError(
+            f"{option('popularity')} needs the training interactions: {option('seen')}."
+        )
+    if not isinstance(mark := given.get("group_separator", "none"), str) or not mark:
+        raise InputError(f"group_separator is {mark!r}. Give the mark between groups, or none.")
     runs = {} if run is NO_RUNS else named_runs(run, reading)
     embeddings = given.get("embeddings")
-    sources = Sources(runs, test, items, n_items, embeddings, seen, bool(drop_seen))
-    inputs = [*runs.values(), test, items, embeddings, *seen, given.get("users")]
+    sources = Sources(runs, test, items, n_items, embeddings, seen, bool(drop_seen), tail, groups)
+    inputs = [*runs.values(), test, items, embeddings, groups, *seen, given.get("users")]
     if sum(isinstance(source, str) and source == STANDARD_INPUT for source in inputs) > 1:
         raise InputError("Standard input can be read only once. Give the other inputs as files.")
     return read_evaluation(sources, parameters, given)

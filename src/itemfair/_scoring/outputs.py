@@ -35,11 +35,14 @@ def as_data(table: pd.DataFrame, form: str) -> str:
     return json.dumps(records, indent=1, ensure_ascii=False) + "\n"
 
 
-def check_outputs(arguments: Namespace, tables: Sequence[str | None], plot: str | None) -> None:
-    inputs = [getattr(arguments, name, None) for name in ("test", "items", "embeddings", "users")]
+def check_outputs(arguments: Namespace, tables: Sequence[str | None], *plots: str | None) -> None:
+    inputs = [
+        getattr(arguments, name, None)
+        for name in ("test", "items", "embeddings", "users", "groups")
+    ]
     inputs += [*arguments.runs, *(arguments.seen or [])]
     taken = {Path(path).resolve() for path in inputs if path}
-    for path in (Path(name) for name in [*tables, plot] if name):
+    for path in (Path(name) for name in [*tables, *plots] if name):
         if path.resolve() in taken:
             raise InputError(f"{path} is also an input or another output. Give another name.")
         if path.exists() and not path.is_file():
@@ -48,9 +51,10 @@ def check_outputs(arguments: Namespace, tables: Sequence[str | None], plot: str 
     for name in filter(None, tables):
         if Path(name).suffix not in (".csv", ".parquet"):
             raise InputError(f"{name}: end the name in .csv or .parquet.")
-    if plot and Path(plot).suffix.lower() not in _PICTURES:
-        raise InputError(f"--plot {plot}: end the name in {', '.join(_PICTURES)}.")
-    if plot and find_spec("matplotlib") is None:
+    for plot in filter(None, plots):
+        if Path(plot).suffix.lower() not in _PICTURES:
+            raise InputError(f"{plot}: end the name of a plot in {', '.join(_PICTURES)}.")
+    if any(plots) and find_spec("matplotlib") is None:
         raise InputError("--plot needs Matplotlib: pip install matplotlib")
 
 

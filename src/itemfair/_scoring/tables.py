@@ -6,12 +6,15 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from itemfair._analyses import progress
 from itemfair._analyses.ties.compute import tie_shares, tie_table, tie_warning
-from itemfair._errors import InputError, counted
+from itemfair._errors import InputError, counted, option
 from itemfair._measures.caveats import caveats
 from itemfair._measures.exposure import lorenz_curve, measure_exposure
+from itemfair._measures.groups import group_shares
 from itemfair._measures.joint import JointScores, joint_scores
 from itemfair._measures.lists import Lists, shuffle_ties
+from itemfair._measures.popularity import Popularity
 from itemfair._measures.ranges import scaled_scores
 from itemfair._measures.relevance import Relevant, relevance_by_user
 from itemfair._measures.scores import all_scores
@@ -56,6 +59,13 @@ def _joint_scorer(evaluation: Evaluation) -> Callable[[str, int], JointScores]:
     return scores
 
 
+def _tail_note(popularity: Popularity) -> str:
+    return (
+        f"APLT's long tail holds {popularity.tail_size:,} of {popularity.n_items:,} items, each "
+        f"seen by at most {counted(max(popularity.tail_limit, 0), 'user')}."
+    )
+
+
 def score_table(
     evaluation: Evaluation, cutoffs: list[int], scaled: bool, joint: bool = False
 ) -> pd.DataFrame:
@@ -83,6 +93,9 @@ def score_table(
             if score_jointly:
                 found = score_jointly(name, k)
                 scores, notes = scores | found.values, notes + found.notes
+            if evaluation.popularity:
+                scores |= evaluation.popularity.scores(lists)
+                notes.append(_tail_note(evaluation.popularity))
             rows += [(name, k, measure, value) for measure, value in scores.items()]
             for note in notes:
                 concerned.setdefault(note, []).append(f"{name} at k = {k}")
@@ -116,9 +129,9 @@ def comparison_table(
                 f"{a} and {b} cover different users: {counted(len(only_a), 'user')} only in {a}, "
                 f"{len(only_b):,} only in {b}. Each is paired with an empty list."
             )
-    return compare_runs(
-        runs, evaluation.relevant, cutoffs, evaluation.parameters, permutations, seed
-    )
+    given = (evaluation.relevant, cutoffs, evaluation.parameters, permutations, seed)
+    with progress.shown("compare"):
+        return compare_runs(runs, *given, evaluation.popularity)
 
 
 def user_table(evaluation: Evaluation, cutoffs: list[int]) -> pd.DataFrame:
@@ -147,6 +160,20 @@ def item_table(evaluation: Evaluation, cutoffs: list[int]) -> pd.DataFrame:
                 | {title: np.pad(values, padding)[items] for title, values in columns.items()}
             )
     return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
+
+
+def group_table(evaluation: Evaluation, cutoffs: list[int]) -> pd.DataFrame:
+    groups, relevant = evaluation.groups, evaluation.relevant
+    if groups is None:
+        raise InputError(f"Give a table of item and group: {option('groups')}.")
+    # A relevant item outside the catalogue can get no exposure, so it claims no share.
+    wanted = None if relevant is None else relevant.item[relevant.item < evaluation.n_items]
+    parts = []
+    for name, run in evaluation.runs.items():
+        for k in cutoffs:
+            part = group_shares(run.lists.top(k), groups, wanted)
+            parts.append(part.assign(run=name, k=k)[["run", "k", *part.columns]])
+    return pd.concat(parts, ignore_index=True)
 
 
 def lorenz_table(evaluation: Evaluation, cutoffs: list[int]) -> pd.DataFrame:

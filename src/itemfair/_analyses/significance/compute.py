@@ -1,23 +1,26 @@
 """A paired randomisation test that swaps two runs' lists, user by user."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, count
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from itemfair._analyses import progress
 from itemfair._analyses.inputs import Measures, Runs, Scoring, Split, Tables
 from itemfair._arrays import Bools, Floats, Ints
 from itemfair._measures.exposure import Exposure, dcg_weights, slot_rbp, user_disparity
 from itemfair._measures.fairness import Parameters, original_scores, with_corrections
 from itemfair._measures.lists import Lists
 from itemfair._measures.multiple_tests import adjust
+from itemfair._measures.popularity import Popularity
 from itemfair._measures.relevance import Relevant, relevance_by_user
 from itemfair._measures.scores import all_scores
-from itemfair._measures.table import FAIRNESS, ROUNDING
+from itemfair._measures.table import FAIRNESS, RELEVANCE, ROUNDING
 from itemfair._seed import SEED
 
 TABLES = {"comparisons": "dataset run_a run_b k measure value_a value_b difference p p_bh"}
@@ -29,12 +32,18 @@ class _Ledger:
     """Lays out what each user adds to a run's totals, from which every measure follows.
 
     A row holds the user's counts, DCG and RBP exposure by item, lists by length, moved items,
-    presence, II-D term, and relevance scores. Swapping a user exchanges two rows.
+    presence, II-D term, relevance scores and popularity scores. Swapping a user exchanges two rows.
     """
 
     def __init__(
-        self, runs: tuple[Lists, Lists], relevant: Relevant | None, k: int, parameters: Parameters
+        self,
+        runs: tuple[Lists, Lists],
+        relevant: Relevant | None,
+        k: int,
+        parameters: Parameters,
+        popularity: Popularity | None,
     ) -> None:
+        self.popularity = popularity
         self.items = np.union1d(runs[0].item, runs[1].item)  # no swap shows another
         if parameters.directions is not None:
             parameters = replace(parameters, directions=parameters.directions[self.items])
@@ -74,20 +83,26 @@ class _Ledger:
             shares = np.zeros((self.n_users, scores.shape[1]))
             shares[self.relevant.users] = scores / len(scores)
             blocks.append(sparse.csr_array(shares))
+        if self.popularity is not None:
+            means = np.column_stack([*self.popularity.by_user(run).values()])
+            blocks.append(sparse.csr_array(np.pad(means, ((0, self.n_users - len(means)), (0, 0)))))
         return sparse.hstack(blocks, format="csr")
 
     def scores(self, totals: Floats) -> Floats:
         """A row of scores for each row of totals."""
         counts, dcg, rbp, rest = np.hsplit(totals, self.span * np.arange(1, 4))
         depths, by_user = np.hsplit(rest, [self.longest + len(self.moves)])
-        users, disparity, *relevance = by_user.T
+        users, disparity, *sums = by_user.T
+        n_relevance = 0 if self.relevant is None else len(RELEVANCE)
+        relevance = sums[:n_relevance]
+        popularity = [total / np.where(users, users, np.nan) for total in sums[n_relevance:]]
         fairness, rows = np.full((len(FAIRNESS), len(totals)), np.nan), np.flatnonzero(users)
         if len(rows):  # a swap can leave a run no user
             some = rows if len(rows) < len(totals) else slice(None)
             parts = (counts[some].astype(np.int64), dcg[some], rbp[some], disparity[some])
             exposure = Exposure(*parts, users[some], self.n_items)
             fairness[:, some] = self._fairness(exposure, depths[some].astype(int))
-        return np.vstack([*relevance, fairness]).T
+        return np.vstack([*relevance, fairness, *popularity]).T
 
     def _fairness(self, exposure: Exposure, depths: Ints) -> Floats:
         originals = original_scores(exposure, self.parameters)
@@ -125,10 +140,15 @@ def randomisation_test(
     parameters: Parameters,
     permutations: int,
     seed: int,
+    popularity: Popularity | None = None,
+    label: str = "",
 ) -> Floats:
-    """Two-sided p-values, in the order of `all_scores`."""
+    """Two-sided p-values, in the order of `all_scores` and then of the popularity scores.
+
+    `label` names the pair in the line of progress.
+    """
     runs = (runs[0].top(k), runs[1].top(k))
-    ledger = _Ledger(runs, relevant, k, parameters)
+    ledger = _Ledger(runs, relevant, k, parameters, popularity)
     rows_a, rows_b = ledger.rows(runs[0]), ledger.rows(runs[1])
     totals_a, totals_b = rows_a.sum(axis=0), rows_b.sum(axis=0)
     change = rows_b - rows_a
@@ -141,7 +161,8 @@ def randomisation_test(
     as_large, defined = np.ones(len(observed)), np.ones(len(observed))
     highest = int((totals_a + totals_b).max())  # `Counts.of` has a cell for each count up to this
     block = max(1, _CELLS_AT_ONCE // max(*change.shape, highest))
-    for swaps in _swaps(change.shape[1], permutations, seed, block):
+    for done, swaps in enumerate(_swaps(change.shape[1], permutations, seed, block)):
+        progress.report(f"{label}, {done * block:,} of {permutations:,} permutations")
         moved = np.ascontiguousarray((change @ swaps.T.astype(np.float64, order="C")).T)
         apart = np.abs(ledger.scores(totals_a + moved) - ledger.scores(totals_b - moved))
         as_large += (apart >= threshold).sum(axis=0)
@@ -156,13 +177,19 @@ def compare_runs(
     parameters: Parameters,
     permutations: int,
     seed: int,
+    popularity: Popularity | None = None,
 ) -> pd.DataFrame:
     """Test every pair of runs on every measure. All rows of the table are one family."""
-    rows = []
+    rows, done, pairs = [], count(1), len(cutoffs) * math.comb(len(runs), 2)
     for k in cutoffs:
         scores = {name: all_scores(run, relevant, k, parameters) for name, run in runs.items()}
+        if popularity is not None:
+            scores = {name: scores[name] | popularity.scores(runs[name].top(k)) for name in runs}
         for a, b in combinations(runs, 2):
-            p = randomisation_test((runs[a], runs[b]), relevant, k, parameters, permutations, seed)
+            label = f"pair {next(done)} of {pairs}"
+            p = randomisation_test(
+                (runs[a], runs[b]), relevant, k, parameters, permutations, seed, popularity, label
+            )
             for measure, p_value in zip(scores[a], p, strict=True):
                 value_a, value_b = scores[a][measure], scores[b][measure]
                 rows.append((a, b, k, measure, value_a, value_b, value_a - value_b, p_value))

@@ -18,7 +18,7 @@ from itemfair._files.table.column_names import (
     names_truth,
     plain,
 )
-from itemfair._files.table.kinds import EMBEDDINGS, RUN, TEST, Kind, Reading
+from itemfair._files.table.kinds import EMBEDDINGS, GROUPS, RUN, TEST, Kind, Reading
 from itemfair._files.table.table import Table
 
 
@@ -76,6 +76,8 @@ def _lists_of_items(table: Table, kind: Kind, reading: Reading) -> int | None:
     """The place of the column whose lists hold the items, if they are in lists."""
     header = table.header
     nested = [place for place, column in enumerate(table.columns) if _is_lists(column)]
+    if kind is GROUPS:  # it is the groups that come in lists
+        return next((x for x in candidates(header, "group", kind, reading) if x in nested), None)
     if not nested or kind is EMBEDDINGS:
         return nested[0] if nested else None
     for place in nested:

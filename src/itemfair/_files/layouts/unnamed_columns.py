@@ -5,7 +5,16 @@ import re
 from itemfair._errors import InputError, option
 from itemfair._files.formats.forms import Rows, without_empty_end
 from itemfair._files.table.column_names import candidates, listed
-from itemfair._files.table.kinds import DATASET, EMBEDDINGS, ITEMS, RUN, USERS, Kind, Reading
+from itemfair._files.table.kinds import (
+    DATASET,
+    EMBEDDINGS,
+    GROUPS,
+    ITEMS,
+    RUN,
+    USERS,
+    Kind,
+    Reading,
+)
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?|-inf(inity)?", re.I)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
@@ -33,6 +42,12 @@ def unnamed_columns(rows: Rows, name: str, kind: Kind, reading: Reading) -> list
 def _remedy(kind: Kind, width: int) -> str:
     if kind is USERS:
         return "Give one id a line, under the header `user`."
+    if kind is GROUPS:
+        return (
+            f"If it is a header, name the columns with --groups-item-column and "
+            f"{option('group_column')}. If it is data, name them in order with "
+            f"{option(kind.header_option)}, such as {_example_header(kind, width)}."
+        )
     own = " and ".join(f"--{kind.name}-{role}-column" for role in kind.required)
     for_one = "" if kind is DATASET else f", or for this input alone with {own}"
     remedy = (

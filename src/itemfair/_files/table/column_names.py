@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from itemfair._errors import option
-from itemfair._files.table.kinds import DATASET, RUN, TEST, USERS, Kind, Reading
+from itemfair._files.table.kinds import DATASET, GROUPS, RUN, TEST, USERS, Kind, Reading
 from itemfair._files.table.table import Table
 
 # For each role, groups of usual names. An earlier group wins; two names of one group conflict.
@@ -19,6 +19,10 @@ _USUAL = {
     "score": ("score scores", "prediction pred predictedrating est", "rating"),
     "round": ("round roundid",),
     "model": (),
+    "group": (
+        "group groups groupid groupname",
+        "genre genres category categories class provider providerid seller brand publisher",
+    ),
     "relevance": ("relevance rel relevant label", "rating bookrating", "score", "rui"),
     "rating": ("rating bookrating", "score stars", "relevance rel relevant label"),
     "time": ("timestamp", "time datetime date unixreviewtime"),
@@ -80,7 +84,7 @@ def _name_groups(role: str, kind: Kind, reading: Reading) -> list[list[str]]:
     groups = [[named[role]]] if role in named else []
     claimed = {named.get(other) for other in kind.required + kind.optional}
     groups += [[name for name in group.split() if name not in claimed] for group in _USUAL[role]]
-    if kind.required == (role,):
+    if kind.required == (role,) or (kind is GROUPS and role == "item"):
         groups[len(groups) - 1 :] = [["id"], [n for n in groups[-1] if n != "itemlist"]]
     return groups
 
@@ -183,7 +187,7 @@ def rival_columns(table: Table, kind: Kind, reading: Reading) -> list[str]:
         pattern = (
             rf"({names})(idx|index|x|y)?|.+({ends}|asin|isbn)"
             if role == "item"
-            else (rf"({names})(idx|index|x|y)?|.+({ends})")
+            else rf"({names})(idx|index|x|y)?|.+({ends})"
         )
         rivals = [
             title

@@ -6,7 +6,18 @@ from typing import Any
 
 import pyarrow as pa
 
-_ROLES = ("user", "item", "rank", "score", "round", "model", "relevance", "rating", "time")
+_ROLES = (
+    "user",
+    "item",
+    "rank",
+    "score",
+    "round",
+    "model",
+    "relevance",
+    "rating",
+    "time",
+    "group",
+)
 
 
 @dataclass(frozen=True)
@@ -43,6 +54,7 @@ ITEMS = Kind("items", ("item",), (), ("user", "item", "score"))
 EMBEDDINGS = Kind("embeddings", ("item",), (), ("item", "value"))
 DATASET = Kind("dataset", ("user", "item"), ("rating", "time"), ("user", "item", "rating", "time"))
 SEEN = Kind("seen", ("user", "item"), ("round",), ("user", "item", "rating", "time"))
+GROUPS = Kind("groups", ("item", "group"), (), ("item", "group"))
 USERS = Kind("users", ("user",), (), ("user",))
 
 
@@ -83,7 +95,7 @@ class Reading:
             columns=named_columns(options) | named_columns(options, kind),
             ignored=names_in(options.get("ignore_columns", ())),
             header=None if header is None else names_in(header),
-            layout=options.get(kind.layout_option),
+            layout="rows" if kind is GROUPS else options.get(kind.layout_option),
             separator=options.get("separator"),
             encoding=options.get("encoding"),
             decimal=options.get("decimal"),

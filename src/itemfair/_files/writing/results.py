@@ -11,7 +11,7 @@ from itemfair._files.writing.atomic import write_text
 # guarded, which makes the guard reversible. Plain negative numbers are harmless.
 _FORMULA = r"^(?!-\d+$)(?='*[=+\-@\t\r])"
 _GUARD = r"^'(?='*[=+\-@\t\r])"
-_NAMES = ("dataset", "model", "run_a", "run_b")
+_NAMES = ("dataset", "model", "run_a", "run_b", "group")
 
 
 def csv_text(table: pd.DataFrame) -> str:

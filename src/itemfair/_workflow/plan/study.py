@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from itemfair._analyses.inputs import Embeddings, Measures
+from itemfair._analyses.item_groups.compute import GroupFile
 from itemfair._datasets.places import SOURCE_KEYS, fingerprint
 from itemfair._files.writing.atomic import sha256
 from itemfair._models.recipe import Recipe, Schedule
@@ -160,7 +161,8 @@ class Study:
     def definition(self, dataset: str) -> Config:
         """What decides a dataset's split."""
         entry = self.config["dataset_catalogue"][dataset]
-        return {key: x for key, x in sorted(entry.items()) if "embeddings" not in key}
+        beside = ("embeddings", "embeddings_header", "groups")
+        return {key: x for key, x in sorted(entry.items()) if key not in beside}
 
     def source(self, dataset: str) -> Source:
         where = {key: x for key, x in self.definition(dataset).items() if key in SOURCE_KEYS}
@@ -224,6 +226,13 @@ class Study:
         values = {key: self.config[key] for key in ("gamma", "alpha", "beta", "log_base")}
         return Measures(**values, embeddings=embeddings)
 
+    def group_file(self, dataset: str) -> GroupFile | None:
+        source = self.config["dataset_catalogue"][dataset].get("groups")
+        if source is None:
+            return None
+        source = {"path": source} if isinstance(source, str) else source
+        return GroupFile(source["path"], _content(source["path"]), source)
+
     def settings(self, kind: type, dataset: str | None) -> Any:
         """A dataclass, filled by its fields' names from the config and the dataset's facts."""
         values = self.config | {"networks": self.networks, "comparable": self.outline.published}
@@ -237,14 +246,15 @@ class Study:
         return kind(**{field.name: values[field.name] for field in fields(kind)})
 
     def own_files(self) -> dict[str, str | None]:
-        """The digests of the user's embeddings and runs."""
+        """The digests of the user's embeddings, groups and runs."""
         files = [self.measures(dataset).embeddings for dataset in self.datasets] + [
             self.external_run(dataset, model)
             for dataset, names in self.models.items()
             for model in map(file_name, names)
             if model in self.external
         ]
-        return {file.path: file.sha256 for file in files if file}
+        groups = map(self.group_file, self.datasets)
+        return {file.path: file.sha256 for file in itertools.chain(files, groups) if file}
 
     def runs(self, dataset: str, further: bool = False) -> list[tuple[str, str]]:
         """The folder and the model of each main run, or of each network's under a further seed."""
