@@ -1,11 +1,13 @@
 """The parts that train no network."""
 
 import itertools
+import math
 import subprocess
 import sys
+from collections.abc import Iterator
 
 from bench import Bench
-from harness import HERE, Failed, catalogue, measure, print_table, recipe
+from harness import BASELINE, HERE, Failed, catalogue, measure, print_table, recipe
 
 
 def search(bench: Bench) -> None:
@@ -30,40 +32,80 @@ def scale(bench: Bench) -> None:
     ]
     rows = []
     for label, shape, function, arguments in cases:
-        found = measure("scale", function, shape, *arguments)
+        found = measure("ours", function, shape, *arguments)
         rows.append([label, *(f"{size:,}" for size in shape), found["seconds"], found["peak_gb"]])
     print_table(["Task", "Users", "Items", "Interactions", "Seconds", "GB"], rows)
 
 
-def scoring(bench: Bench) -> None:
+def _peers(bench: Bench) -> str:
     if not bench.peers:
-        raise Failed("Give --peers, a Python that has ranx and LensKit.")
-    size, peers = (100_000, 100_000), str(bench.peers.absolute())
-    found = {
-        "itemfair, integer ids": measure("scoring", "with_itemfair", *size),
-        "itemfair, text ids": measure("scoring", "with_itemfair", *size, True),
-        "ranx, text ids": measure("scoring", "with_ranx", *size, python=peers),
-        "LensKit, integer ids": measure("scoring", "with_lenskit", *size, python=peers),
-    }
-    rows = []
-    for name, result in found.items():
-        ratio = result["seconds"] / found[f"itemfair,{name.partition(',')[2]}"]["seconds"]
-        rows.append([name, result["seconds"], ratio, result["peak_gb"], f"{result['ndcg']:.6f}"])
-    print_table(["Library", "Seconds", "Ratio", "GB", "NDCG"], rows)
+        raise Failed("Give --peers, a Python that has the libraries in envs/peers.txt.")
+    return str(bench.peers.absolute())
+
+
+def _against_peers(bench: Bench, peers: list[tuple[str, str]]) -> None:
+    """Each peer is a library and its kind of ids. Ours is measured just before it."""
+
+    def rows() -> Iterator[list[object]]:
+        for library, ids in peers:
+            size, is_text = (100_000, 100_000), ids == "text"
+            ours = measure("scoring", "with_itemfair", *size, is_text, threads=1)
+            arguments = (*size, is_text) if library == "RecTools" else size
+            function = f"with_{library.lower()}"
+            theirs = measure("scoring", function, *arguments, python=_peers(bench), threads=1)
+            for name, found in (("itemfair", ours), (library, theirs)):
+                ratio, ndcg = found["seconds"] / ours["seconds"], f"{found['ndcg']:.6f}"
+                yield [name, ids, found["seconds"], ratio, found["peak_gb"], ndcg]
+
+    print_table(["Library", "Ids", "CPU s", "Ratio", "GB", "NDCG"], rows())
+
+
+def rectools(bench: Bench) -> None:
+    _against_peers(bench, [("RecTools", "integers"), ("RecTools", "text")])
+
+
+def scoring(bench: Bench) -> None:
+    _against_peers(bench, [("ranx", "text"), ("LensKit", "integers")])
     grown = {n: measure("scoring", "with_itemfair", n, n) for n in (250_000, 500_000, 1_000_000)}
     rows = [[f"{n:,}", result["seconds"], result["peak_gb"]] for n, result in grown.items()]
-    print_table(["Users and items", "Seconds", "GB"], rows)
-
-
-def _script(bench: Bench, name: str, *arguments: object) -> None:
-    command = [sys.executable, HERE / f"{name}.py", *map(str, arguments)]
-    if subprocess.run(command, env=bench.ours.environment()).returncode:
-        raise Failed(f"{name}.py failed")
+    print_table(["Users and items", "CPU s", "GB"], rows)
 
 
 def joint(bench: Bench) -> None:
-    _script(bench, "joint")
+    found = {size: measure("scoring", "joint_measures", size) for size in (100_000, 1_000_000)}
+    rows = [
+        [f"{size:,}", x["paper"], x["joint"], x["joint"] / x["paper"], x["peak_gb"]]
+        for size, x in found.items()
+    ]
+    print_table(["Users and items", "The 21, CPU s", "The 16, CPU s", "Ratio", "GB"], rows)
+
+
+def _at_size(bench: Bench, work: str) -> None:
+    """At 5,000 and 50,000 users, and beside the baseline at 50,000."""
+
+    def rows() -> Iterator[list[object]]:
+        for taste in ("shared", "local"):
+            small = measure("scoring", work, 5_000, taste, 5, threads=1)
+            large = measure("scoring", work, 50_000, taste, 1, threads=1)
+            old = measure("scoring", work, 50_000, taste, 1, version=bench.baseline, threads=1)
+            is_same = math.isclose(large["objective"], old["objective"], rel_tol=1e-9)
+            growth = [large[key] / (small[key] or math.nan) for key in ("seconds", "gb")]
+            against = [old["seconds"], old["seconds"] / large["seconds"], is_same]
+            yield [taste, small["seconds"], large["seconds"], large["gb"], *growth, *against]
+
+    header = ["Taste", "5,000, CPU s", "50,000, CPU s", "GB", "Growth of time", "Of memory"]
+    print_table([*header, f"{BASELINE}, CPU s", "Ratio", "Same objective"], rows())
+
+
+def rerank(bench: Bench) -> None:
+    _at_size(bench, "rerank")
+
+
+def large_frontier(bench: Bench) -> None:
+    _at_size(bench, "frontier")
 
 
 def frontier(bench: Bench) -> None:
-    _script(bench, "frontier", "--mirror", bench.mirror)
+    command = [sys.executable, HERE / "frontier.py", "--mirror", bench.mirror]
+    if subprocess.run(command, env=bench.ours.environment()).returncode:
+        raise Failed("frontier.py failed")

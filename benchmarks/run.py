@@ -1,4 +1,4 @@
-"""Measure itemfair beside its baseline release, RecBole, ranx and LensKit. Linux only.
+"""Measure itemfair beside its baseline release, RecBole, RecTools, ranx and LensKit. Linux only.
 
 Tables are printed in Markdown as they are measured.
 """
@@ -26,9 +26,12 @@ TRAINING = {
 PARTS = TRAINING | {
     "scale": other_parts.scale,
     "search": other_parts.search,
+    "rectools": other_parts.rectools,
     "scoring": other_parts.scoring,
     "joint": other_parts.joint,
     "frontier": other_parts.frontier,
+    "large-frontier": other_parts.large_frontier,
+    "rerank": other_parts.rerank,
 }
 GROUPS = {"training": list(TRAINING), "models": ["lastfm"], "workflow": ["lastfm"]}
 
@@ -38,7 +41,7 @@ def _arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("--only", nargs="+", choices=[*PARTS, *GROUPS], default=list(PARTS), help="default: all")
     add("--mirror", type=Path, default=ROOT / "data/raw", help="holds lastfm/ and book-x/")
-    add("--peers", type=Path, help="a Python that has ranx and LensKit")
+    add("--peers", type=Path, help="a Python that has the libraries in envs/peers.txt")
     add("--baseline", type=Path, help=f"a checkout of {BASELINE} (default: made with git)")
     add("--keep", type=Path, help="a folder in which to leave the workflows' results")
     add(

@@ -1,12 +1,24 @@
-"""Scoring the same data frames with itemfair, ranx and LensKit. Each reports its NDCG."""
+"""The scorer's work on generated frames, with itemfair and its peers. Times are CPU seconds."""
 
+import time
+import warnings
 from collections.abc import Callable
+from statistics import median
 
 import numpy as np
 import pandas as pd
-from harness import timed
+from harness import peak_gb
 
-K, RELEVANT = 10, 5
+K, RELEVANT, DEPTH = 10, 5, 25
+
+
+def _cpu_seconds(action: Callable[[], object], repeats: int = 3) -> float:
+    seconds = []
+    for _ in range(repeats):
+        start = time.process_time()
+        action()
+        seconds.append(time.process_time() - start)
+    return median(seconds)
 
 
 def frames(users: int, items: int) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -34,7 +46,8 @@ def _warmed(
     run, test = data
     score(run[: 100 * K], test[: 100 * RELEVANT])
     results: list[float] = []
-    return {"seconds": timed(lambda: results.append(score(run, test)), repeats), "ndcg": results[0]}
+    seconds = _cpu_seconds(lambda: results.append(score(run, test)), repeats)
+    return {"seconds": seconds, "ndcg": results[0]}
 
 
 def _as_text(data: tuple[pd.DataFrame, ...], dtype: type) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -50,7 +63,21 @@ def with_itemfair(users: int, items: int, text: bool = False) -> dict[str, float
         return itemfair.score(run, test, n_items=items, k=K).set_index("measure").value["NDCG"]
 
     data = frames(users, items)
-    return _warmed(score, _as_text(data, object) if text else data, 3)
+    return _warmed(score, _as_text(data, object) if text else data, 5)
+
+
+def with_rectools(users: int, items: int, text: bool = False) -> dict[str, float]:
+    from rectools import metrics
+
+    six = {name: getattr(metrics, name)(K) for name in ("HitRate", "MRR", "Precision", "MAP")}
+    six |= {"Recall": metrics.Recall(K), "NDCG": metrics.NDCG(K, divide_by_achievable=True)}
+
+    def score(run: pd.DataFrame, test: pd.DataFrame) -> float:
+        return metrics.calc_metrics(six, run, test)["NDCG"]
+
+    run, test = frames(users, items)
+    data = run.assign(rank=K + 1 - run["score"].astype(int)), test  # it needs ranks
+    return _warmed(score, _as_text(data, object) if text else data, 5)
 
 
 def with_ranx(users: int, items: int) -> dict[str, float]:
@@ -80,3 +107,84 @@ def with_lenskit(users: int, items: int) -> dict[str, float]:
         return float(analysis.measure(*lists).list_metrics()["NDCG"].mean())
 
     return _warmed(score, frames(users, items), 1)
+
+
+def joint_measures(size: int) -> dict[str, float]:
+    """The measures alone. Reading the input, which both share, would hide their ratio."""
+    import pyarrow as pa
+
+    from itemfair._measures.fairness import Parameters
+    from itemfair._measures.joint import joint_scores
+    from itemfair._measures.lists import Lists
+    from itemfair._measures.relevance import Relevant
+    from itemfair._measures.scores import all_scores
+    from itemfair._runs.id_order import id_order
+
+    run, test = frames(size, size)
+    matrix = run["item_id"].to_numpy().reshape(size, K)
+    pairs = test["user_id"].to_numpy(), test["item_id"].to_numpy()
+    ids = pa.array(np.arange(size).astype(str))
+
+    def given() -> tuple[Lists, Relevant, int]:
+        return Lists.from_matrix(matrix, size), Relevant(*pairs), K
+
+    return {
+        "paper": _cpu_seconds(lambda: all_scores(*given(), Parameters())),
+        "joint": _cpu_seconds(lambda: joint_scores(*given(), 0.8, id_order(ids))),
+    }
+
+
+def _skewed_pairs(users: int, each: int, taste: str) -> pd.DataFrame:
+    """Distinct items for each user, from half as many items as users.
+
+    With a `shared` taste, all draw from one Zipf law. With a `local` one, each keeps to a
+    neighbourhood of the catalogue, and some neighbourhoods are far more crowded than others.
+    """
+    random, items = np.random.default_rng(0), users // 2
+    if taste == "local":
+        start = (items * random.random((users, 1)) ** 4).astype(int)
+        near = (start + random.integers(1, 9, (users, 3 * K)).cumsum(axis=1)) % items
+        chosen = random.permuted(near, axis=1)[:, :each]
+    else:
+        chance = 1 / np.arange(1, items + 1)
+        chosen, again = np.empty((users, each), int), np.ones((users, each), bool)
+        while again.any():
+            chosen[again] = random.choice(items, again.sum(), p=chance / chance.sum())
+            chosen.sort(axis=1)
+            again = np.diff(chosen, axis=1, prepend=-1) == 0
+        chosen = random.permuted(chosen, axis=1)
+    return pd.DataFrame({"user": np.repeat(np.arange(users), each), "item": chosen.ravel()})
+
+
+def _solved(
+    solve: Callable[[int], Callable[[], float]], users: int, repeats: int
+) -> dict[str, float]:
+    """`solve(users)` makes the input, and gives the work. Memory is counted from a warm process."""
+    warnings.simplefilter("ignore")
+    solve(100)()
+    before, work, results = peak_gb(), solve(users), []
+    seconds = _cpu_seconds(lambda: results.append(work()), repeats)
+    return {"seconds": seconds, "gb": peak_gb() - before, "objective": results[0]}
+
+
+def rerank(users: int, taste: str, repeats: int) -> dict[str, float]:
+    """Its objective is the total score that is kept."""
+    import itemfair
+
+    def solve(users: int) -> Callable[[], float]:
+        scores = -np.sort(-np.random.default_rng(1).random((users, DEPTH)))
+        run = _skewed_pairs(users, DEPTH, taste).assign(score=scores.ravel())
+        return lambda: float(itemfair.rerank(run, k=K, strength=0.5)["score"].sum())
+
+    return _solved(solve, users, repeats)
+
+
+def frontier(users: int, taste: str, repeats: int) -> dict[str, float]:
+    """Its objective is the sum of the points' two scores."""
+    import itemfair
+
+    def solve(users: int) -> Callable[[], float]:
+        test, axes = _skewed_pairs(users, RELEVANT, taste), ["relevance", "fairness"]
+        return lambda: float(itemfair.frontier(test, n_items=users // 2, k=K)[axes].sum().sum())
+
+    return _solved(solve, users, repeats)
