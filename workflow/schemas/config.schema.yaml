@@ -64,6 +64,7 @@ $defs:
   count: {type: integer, minimum: 1}
   fraction: {type: number, minimum: 0, exclusiveMaximum: 1}
   header: {type: array, minItems: 2, items: {type: string}}
+  layout: {type: string}  # its values come from _files/layouts/registry.py
   sizes: {type: array, minItems: 1, items: {$ref: "#/$defs/count"}}
 
   dataset:
@@ -97,7 +98,7 @@ $defs:
       rating_column: {$ref: "#/$defs/text"}
       time_column: {$ref: "#/$defs/text"}
       dataset_header: {$ref: "#/$defs/header"}
-      dataset_layout: {enum: [rows, cells, adjacency, lists, matrix]}
+      dataset_layout: {$ref: "#/$defs/layout"}
       separator: {$ref: "#/$defs/text"}
       encoding: {$ref: "#/$defs/text"}
       decimal: {enum: [".", ","]}
@@ -141,7 +142,7 @@ $defs:
       ignore_columns: {type: array, items: {$ref: "#/$defs/text"}}
       invalid_as_misses: {type: boolean}
       run_header: {$ref: "#/$defs/header"}
-      run_layout: {enum: [rows, cells, adjacency, lists, matrix]}
+      run_layout: {$ref: "#/$defs/layout"}
       users: {$ref: "#/$defs/text"}
       drop_seen: {type: boolean}
       separator: {$ref: "#/$defs/text"}

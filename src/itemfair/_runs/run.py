@@ -110,7 +110,7 @@ def _ask_about_several_lists(
                 f" If the model repeats items, {option('invalid_as_misses')} counts each repeat as "
                 "a miss. If it is padding, write it as -1."
             )
-        elif title is not None:
+        elif title is not None and inputs.reading(RUN).allows_invalid:
             remedy += f" {if_unused(title)}"
         raise table.fault(
             second,

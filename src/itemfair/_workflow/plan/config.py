@@ -11,6 +11,7 @@ from snakemake.utils import update_config
 
 from itemfair._datasets.places import check_definition, has_source
 from itemfair._errors import InputError, suggest
+from itemfair._files.layouts.registry import LAYOUTS
 from itemfair._models.recbole.defaults import (
     as_numbers,
     default_hyperparameters,
@@ -33,6 +34,7 @@ def checked(given: Mapping[str, Any], root: Path) -> Config:
         config |= _load(root / f"config/{name}.yaml")
     update_config(config, given)
     schema = _load(root / "workflow/schemas/config.schema.yaml")
+    schema["$defs"]["layout"]["enum"] = LAYOUTS
     typed: Config = _typed(config, schema, schema["$defs"])
     _validate(typed, schema, [])
     typed["k"] = typed.pop("cutoff", typed["k"])  # --config refuses keys of one letter
