@@ -125,3 +125,11 @@ def test_the_randomisation_test_by_enumeration():
     expected = np.where(np.isnan(every[0]), np.nan, (every >= every[0] - 1e-12).mean(axis=0))
     table = quietly(itemfair.compare, *runs, test=TRUTH, **OPTIONS)
     assert list(table["p"]) == close(list(expected))
+
+
+@pytest.mark.parametrize("item", ["", None, "0.5", "...", "(x"])
+def test_any_text_may_be_invented(item):
+    lists = LISTS | {0: [3, item, 1]}
+    expected = close(scores(LISTS | {0: [3, "x", 1]}, TRUTH, **OPTIONS))
+    assert scores(lists, TRUTH, **OPTIONS) == expected
+    assert scores(run_rows(lists, "rank"), TRUTH, **OPTIONS) == expected

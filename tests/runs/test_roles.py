@@ -251,3 +251,19 @@ def test_ids_with_whole_scores_in_no_order():
     assert scores(pairs, TRUTH, **SIZES) == FULL
     for two in ([ids, counts], (ids, ids[:, [0, 2, 1]])):
         assert quietly(itemfair.score, two, **SIZES)["run"].nunique() == 2
+
+
+def test_a_part_of_the_table_does_not_judge_by_its_scores():
+    table = labelled_rows().rename(columns={"label": "zq"})
+    top = run_rows(LISTS, "score")
+    assert after_asking(top, table, remedy={"relevance_column": "zq"}) == FULL
+    assert scores(table, table.query("zq == 1"), **SIZES) == FULL
+    logits = table.assign(score=table["score"] - 0.7)
+    assert after_asking(logits, logits.query("zq == 1"), remedy={"relevance_column": "zq"}) == FULL
+    test = table.rename(columns={"score": "relevance", "zq": "clicked"})
+    assert after_asking(LISTS, test, remedy={"relevance_column": "clicked"}) == FULL
+
+
+def test_records_inside_an_answer(write):
+    answer = {"count": 4, "results": [{"user": u, "items": items} for u, items in LISTS.items()]}
+    assert scores(write("answer", json.dumps(answer)), TRUTH, **SIZES) == FULL

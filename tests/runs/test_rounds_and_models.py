@@ -206,3 +206,9 @@ def test_added_columns_give_the_clean_result_or_an_error():
             assert by_run(given, test, **options, **named) == clean, (seed, names)
             outcomes.append("asked")
     assert min(outcomes.count("read"), outcomes.count("asked")) > 20
+
+
+def test_models_whose_names_look_alike_get_a_note():
+    table = stacked("model", {"knn": LISTS, "KNN": OTHERS})
+    with pytest.warns(InputWarning, match="count as two models"):
+        itemfair.score(table, model_column="model", **SIZES)

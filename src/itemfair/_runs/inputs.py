@@ -117,4 +117,5 @@ class Inputs:
             *(note for table in self.tables for note in table.notes),
             *lookalike_note(self.users.labels, "user"),
             *lookalike_note(self.items.labels, "item"),
+            *lookalike_note(self.rounds.labels, "round"),
         ]

@@ -15,9 +15,10 @@ from itemfair._files.table.values import Ids, read_numbers
 from itemfair._measures.relevance import Relevant
 from itemfair._runs.catalogue import note_test_items_outside
 from itemfair._runs.checks import check_overlap
-from itemfair._runs.doubts import ask_about_labels, ask_about_test_items, settle_shared_columns
+from itemfair._runs.doubts.columns import ask_about_labels, ask_about_test_items
+from itemfair._runs.doubts.one_table import settle_shared_columns
+from itemfair._runs.doubts.several_lists import ask_about_test_cases, check_rounds_match
 from itemfair._runs.inputs import Inputs, Numbered
-from itemfair._runs.rounds import ask_about_test_cases, check_rounds_match
 from itemfair._runs.row_numbers import check_row_numbers
 
 

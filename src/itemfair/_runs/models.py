@@ -9,6 +9,7 @@ import numpy as np
 
 from itemfair._errors import InputError, suggest
 from itemfair._files.table.kinds import RUN
+from itemfair._files.table.oddities import lookalike_note
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import read_ids
 from itemfair._runs.inputs import Inputs
@@ -38,6 +39,7 @@ def _by_model(table: Table, only: str | None) -> dict[str, Table]:
     names = models.labels.to_pylist()
     if only is not None and only not in names:
         raise InputError(f"{table.name} has no model '{only}'. {suggest(only, names)}")
+    table.notes += lookalike_note(models.labels, "model")
     by_model = np.argsort(models.codes, kind="stable")
     rows = np.split(by_model, np.cumsum(np.bincount(models.codes))[:-1])
     return {

@@ -12,9 +12,9 @@ from itemfair._files.table.kinds import RUN, Reading
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import Ids, is_empty, read_numbers
 from itemfair._measures.lists import Lists
-from itemfair._runs.doubts import ask_about_run, if_unused
+from itemfair._runs.doubts.columns import ask_about_run, if_unused
+from itemfair._runs.doubts.several_lists import column_of_lists, several_lists_advice
 from itemfair._runs.inputs import Inputs, Numbered
-from itemfair._runs.rounds import column_of_lists, several_lists_advice
 
 _SHORT_LIST = 30
 _MASK = -9999  # a lone score this low is seldom a prediction
@@ -110,8 +110,8 @@ def _ask_about_several_lists(
                 f" If the model repeats items, {option('invalid_as_misses')} counts each repeat as "
                 "a miss. If it is padding, write it as -1."
             )
-        elif title is not None and inputs.reading(RUN).allows_invalid:
-            remedy += f" {if_unused(title)}"
+        elif inputs.reading(RUN).allows_invalid:
+            remedy += f" {if_unused(title or unused_columns(table)[0])}"
         raise table.fault(
             second,
             f"item {inputs.items[run.item[first]]!r} is in this list twice (also at "

@@ -96,3 +96,11 @@ def test_an_unmatched_bracket_is_never_silent(write):
         itemfair.score({1: ["Smile :)", "Heat (1995)"]}, **SIZES)
     odd = write("odd", "user,item\n1,[a\n2,[a\n")
     assert after_asking(odd, remedy={"run_layout": "rows"})["QF_ori"] == 0.1
+
+
+@pytest.mark.parametrize("form", ["print", "entries in brackets"])
+@pytest.mark.parametrize("cut", [[3], [1, 2, 3]])
+def test_lists_that_are_cut_short_are_refused(form, cut, write):
+    lines = text(lambda u, x: LINES[form](u, x)[: -2 if u in cut else None], LISTS)
+    with pytest.raises(InputError, match="bracket"):
+        scores(write("run", lines), TRUTH, **SIZES)

@@ -155,6 +155,8 @@ def _from_dict(
         return _from_split(content, name, kind, reading)
     header = [str(key) for key in content]
     if not is_header(header, kind, reading):
+        if records := _wrapped_records(content, kind, reading):
+            return open_collection(records, name, kind, reading)
         if kind is ITEMS and not any(map(is_collection, content.values())):
             return open_collection(list(content), name, kind, reading)
         if content and all(are_fields(value, kind, reading) for value in content.values()):
@@ -166,6 +168,16 @@ def _from_dict(
     if len({len(column) for column in columns}) > 1:
         raise InputError(f"{name} has columns of different lengths. Give one value a row.")
     return from_arrow(header, [to_arrow(column) for column in columns], name)
+
+
+def _wrapped_records(content: Mapping[Any, Any], kind: Kind, reading: Reading) -> list[Any] | None:
+    """The one list in an object such as {"results": [...], "count": 2}, if it names the users."""
+    if not kind.has_pairs or len(content) > _MOST_FIELDS:
+        return None
+    lists = [value for value in content.values() if isinstance(value, list)]
+    if len(lists) != 1 or not lists[0] or not isinstance(lists[0][0], Mapping):
+        return None
+    return lists[0] if candidates(list(map(str, lists[0][0])), "user", kind, reading) else None
 
 
 def _column(column: Any, table: Mapping[Any, Any]) -> Any:

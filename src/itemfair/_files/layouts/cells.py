@@ -30,6 +30,7 @@ from itemfair._files.table.table import Table
 from itemfair._files.table.values import TEXT_TYPES, Ids, encode
 
 _BRACKETED = r"(?s)^(?:\w+\()?[\[({](.*?)[\])}](?:, *\w+=[^()\[\]]*\)|\))?$"
+_UNCLOSED = r"^\[[^\]]*[ ,;|][^\]]*$"
 _MARKS = ("|", ";", ",")
 _SEPARATED = r"\S[\s,;|]+\S"
 _QUOTED = re.compile(r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|([^\s,;|]+)""")
@@ -48,7 +49,8 @@ def _weigh_texts(items: ItemTexts) -> Evidence:
         return RULED_OUT
     filled = cells.labels.filter(pc.not_equal(cells.labels, ""))
     common = marked.to_numpy(zero_copy_only=False)[cells.codes].mean() > 0.2
-    bracketed = share_matching(filled[:_SAMPLE], _BRACKETED) == 1
+    bracketed = share_matching(filled[:_SAMPLE], f"{_BRACKETED}|{_UNCLOSED}") == 1
+    bracketed &= share_matching(filled[:_SAMPLE], _BRACKETED) > 0
     parts = pc.list_flatten(split_cells(doubtful))
     are_known = share_among(parts, reading.known.items) > 0.5
     are_codes = share_matching(parts, r"(?i)\d|^.pad.$") == 1
@@ -131,6 +133,9 @@ def split_cells(cells: pa.Array) -> pa.Array:
 def _read_texts(items: ItemTexts) -> Table:
     """A row for each item of each list. Scores or ranks that are packed alike are split too."""
     table, cells = items.table, items.texts
+    if (cut := pc.index(pc.match_substring_regex(cells.labels, _UNCLOSED), True).as_py()) >= 0:
+        row = int(np.argmax(cells.codes == cut))
+        raise table.fault(row, "this list is cut short: its bracket is not closed. Save it again.")
     lists = split_cells(cells.labels).take(cells.codes)
     lengths = pc.list_value_length(lists).to_numpy()
     flat = table.take(np.repeat(np.arange(len(table)), lengths))
@@ -150,7 +155,10 @@ def _read_texts(items: ItemTexts) -> Table:
         return scored
     if items.kind is RUN and share_matching(cells.labels, r"^\{"):
         raise InputError(f"{table.name} holds sets or objects, not lists. Give each item a row.")
-    _refuse_strays(flat, ids)
+    # A model may invent anything, but not in most slots.
+    catalogue = items.reading.known.catalogue if items.reading.allows_invalid else None
+    if share_among(parts, catalogue) <= 0.5:
+        _refuse_strays(flat, ids)
     if share_matching(ids.labels, r"^-?\d+\.0?$") == 1:  # an array of floats, printed
         whole = pc.replace_substring_regex(parts, r"\.0?$", "")
         flat.columns[table.roles["item"]] = pa.chunked_array([whole])

@@ -1,8 +1,9 @@
 """A table's users and items, with lists unpacked and padding left out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from itemfair._arrays import Ints
@@ -31,6 +32,8 @@ def read_items(
     table: Table, kind: Kind, reading: Reading, verbatim: bool = False
 ) -> tuple[Table, Ids]:
     """The table with one item a row, and those items."""
+    if reading.allows_invalid and reading.known.catalogue is not None:
+        table = _with_blanks_named(table)
     if verbatim or table.column("item").type not in TEXT_TYPES:
         return table, read_ids(table, "item", verbatim)
     if table.from_lists:
@@ -52,10 +55,27 @@ def read_items(
     return table, read_ids(table, "item")
 
 
+def _with_blanks_named(table: Table) -> Table:
+    """A generated item may be blank, and is then one more that the catalogue lacks."""
+    items = table.column("item")
+    is_text = items.type in TEXT_TYPES
+    if not is_text and not (items.null_count and pa.types.is_primitive(items.type)):
+        return table
+    if not table.from_lists and not {"rank", "score"} & table.roles.keys():
+        return table  # a blank cell may be an empty list
+    texts = items.cast(pa.large_string()).fill_null("")
+    columns = [*table.columns]
+    columns[table.roles["item"]] = pc.if_else(
+        pc.equal(pc.utf8_trim_whitespace(texts), ""), "(blank)", texts
+    )
+    return replace(table, columns=columns)
+
+
 def read_pairs(table: Table, kind: Kind, reading: Reading, verbatim: bool = False) -> Pairs:
     table, item = read_items(table, kind, reading, verbatim)
     user = read_ids(table, "user", verbatim)
-    _refuse_scores_as_ids(table, item)
+    if not (reading.allows_invalid and share_among(item.labels, reading.known.catalogue)):
+        _refuse_scores_as_ids(table, item)
     table.notes += total_note(table, user)
     if not verbatim:
         check_brackets(table, user, item, kind, reading)

@@ -52,9 +52,9 @@ def check_brackets(table: Table, user: Ids, item: Ids, kind: Kind, reading: Read
         if not len(rows):
             continue
         found = f"the {role} {ids.label(rows[0])[:40]!r} has an unmatched bracket"
-        is_in_every_list = len(np.unique(user.codes[rows])) == len(user.labels)
+        is_in_most_lists = len(np.unique(user.codes[rows])) > len(user.labels) / 2
         are_pieces = pc.all(pc.match_substring_regex(ids.labels.filter(unmatched), _PIECE)).as_py()
-        if is_in_every_list and are_pieces and reading.layout != "rows":
+        if is_in_most_lists and are_pieces and reading.layout != "rows":
             raise table.fault(
                 rows[0],
                 f"{found}, so a list may have been cut into pieces. Write each line as a user, a "

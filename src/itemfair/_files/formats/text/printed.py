@@ -9,7 +9,7 @@ _BRACKETED = r"(?:\w+\()?[\[({].*[\])}]"
 _ENTRY = r"[^\s,;|]+:[-+]?[\d.]+(?:[eE][-+]?\d+)?"
 _LINE = re.compile(
     r'(?P<before>[^\t\[\](){}"]*?)(?P<mark>[,;|:]? +|[,;|:])'
-    rf"(?P<lists>{_BRACKETED}|{_ENTRY}(?:, ?{_ENTRY})+) *"
+    rf"(?P<lists>{_BRACKETED}|{_ENTRY}(?:, ?{_ENTRY})+)[ ,;]*"
 )
 _BETWEEN_LISTS = re.compile(r"(?<=\])[ ,;|]+(?=\[)")
 _WRAPPED = re.compile(r"^[^\[\n]*\[[^\[\]\n]*(?:\n +[^\[\]\n]*)+\].*$", re.M)

@@ -1,4 +1,4 @@
-"""Rounds, and unused columns that may part a user's rows into several lists or test cases."""
+"""Unused columns that may part a user's rows into several lists, or several test cases."""
 
 import re
 from collections.abc import Collection
@@ -12,10 +12,12 @@ from itemfair._files.table.column_names import plain, unused_places
 from itemfair._files.table.probes import share_among, texts_of
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import Ids, encode
-from itemfair._runs.doubts import if_unused
+from itemfair._runs.doubts.columns import if_unused
 from itemfair._runs.inputs import Numbered
 
-_MODEL = re.compile(r"(model|algo|algorithm|method|system|recommender|run|variant)(name|id|tag)?")
+_MODEL = re.compile(
+    r"(model|algo|algorithm|method|system|recommender|run|variant|llm|tag)(name|id|tag)?"
+)
 _FOLD = re.compile(r"(cv|k|test)?(fold|split|cv|round|seed|repetition|trial)(id|no|idx|index|num)?")
 _SESSION = re.compile(
     r"(session|step|window|turn|request|impression|case|period)(id|no|idx|index)?"

@@ -1,0 +1,180 @@
+"""One table as both the run and the test set, or a test set that holds the run's scores."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from itemfair._arrays import Ints
+from itemfair._errors import InputError, option
+from itemfair._files.read import is_path
+from itemfair._files.table.column_names import (
+    listed,
+    plain,
+    unused_columns,
+    unused_places,
+)
+from itemfair._files.table.kinds import Reading
+from itemfair._files.table.probes import has_fractions
+from itemfair._files.table.table import Table
+from itemfair._runs.doubts.columns import (
+    PREDICTION,
+    ask_about_order,
+    is_named,
+    label_places,
+    numbers_in,
+)
+from itemfair._runs.inputs import Numbered
+
+_TIME = re.compile(r".*(time|date).*|ts")
+
+
+def settle_shared_columns(
+    run: Numbered, test: Numbered, run_reading: Reading, test_reading: Reading
+) -> None:
+    """No column is both the score and the judgement, or both the list and the truth."""
+    is_same_source = _is_same_source(run, test)
+    table = test.table
+    if not is_same_source and not _is_copy(run, test):
+        if _is_judged_by_the_runs_scores(run, test, test_reading):
+            _find_other_judgement(table, True, test_reading)
+        return
+    same_items = _is_same_column(run.table, "item", table, "item")
+    if table.lists_title != run.table.lists_title:
+        same_items = False  # two lists of records, whose fields have the same names
+    if _judges_by_its_order(run, test, is_same_source):
+        _find_other_judgement(table, same_items, test_reading)
+    if not same_items:
+        return
+    if "relevance" in table.roles:
+        _ask_about_other_labels(table, test_reading)
+        others = [
+            at
+            for at in unused_places(run.table)
+            if run.table.header[at] != table.title("relevance")
+            and not _TIME.fullmatch(plain(run.table.header[at]))
+        ]
+        return ask_about_order(run, others, run_reading)
+    titles = unused_columns(table) + table.left_out
+    if titles := [title for title in titles if not _TIME.fullmatch(plain(title))]:
+        raise InputError(
+            f"{table.name} holds the same rows as the run, so every recommendation would be a hit, "
+            f"and {listed(titles)} went unused. Name a column of judgements with "
+            f"{option('relevance_column')}, or the columns of lists with "
+            f"{option('run_item_column')} and {option('test_item_column')}."
+        )
+    if is_same_source:
+        table.notes.append(f"{table.name} is also the run, so every recommendation is a hit.")
+
+
+def _ask_about_other_labels(table: Table, reading: Reading) -> None:
+    """In the run's own table, a column of grades may be the model's, whatever it is called."""
+    title, grades = table.title("relevance"), numbers_in(table, table.roles["relevance"])
+    if is_named(table, "relevance", reading) or reading.has_threshold:
+        return
+    if np.isin(grades, (0, 1)).all():
+        return
+    for place in unused_places(table):
+        values = numbers_in(table, place)
+        if set(np.unique(values)) == {0, 1} and ((values > 0) != (grades > 0)).any():
+            raise InputError(
+                f"{table.name} holds the same rows as the run, and both '{title}' and "
+                f"'{table.header[place]}' could be the judgements. Choose with "
+                f"{option('relevance_column')}."
+            )
+    if PREDICTION.fullmatch(plain(title)) and (grades % 1).any():
+        raise _both_roles(table)
+
+
+def _is_same_source(run: Numbered, test: Numbered) -> bool:
+    if is_path(run.source) and is_path(test.source):
+        return Path(run.source).resolve() == Path(test.source).resolve()
+    return run.source is test.source
+
+
+def _is_copy(run: Numbered, test: Numbered) -> bool:
+    """Whether both have the same columns and the same pairs."""
+    lack_names = run.table.shape and test.table.shape
+    if not lack_names and sorted(run.table.header) != sorted(test.table.header):
+        return False
+    return _have_same_pairs(run, test)
+
+
+def _have_same_pairs(run: Numbered, test: Numbered) -> bool:
+    if len(run.item) != len(test.item) or run.item.sum() != test.item.sum():
+        return False  # which settles most cases without a sort
+    ours, theirs = _by_pair(run), _by_pair(test)
+    same_users = np.array_equal(run.user[ours], test.user[theirs])
+    return same_users and np.array_equal(run.item[ours], test.item[theirs])
+
+
+def _by_pair(rows: Numbered) -> Ints:
+    return np.lexsort((rows.item, rows.user))
+
+
+def _is_same_column(run: Table, run_role: str, test: Table, test_role: str) -> bool:
+    if run_role not in run.roles or test_role not in test.roles:
+        return False
+    if run.shape and test.shape:  # their columns have no names
+        return run.roles[run_role] == test.roles[test_role]
+    return run.title(run_role) == test.title(test_role)
+
+
+def _judges_by_its_order(run: Numbered, test: Numbered, is_same_source: bool) -> bool:
+    for role in ("rank", "score"):
+        if not _is_same_column(run.table, role, test.table, "relevance"):
+            continue
+        if (
+            role == "score"
+            and "rank" in run.table.roles
+            and plain(run.table.title(role)) == "rating"
+        ):
+            continue  # true ratings beside the model's ranks
+        if is_same_source:
+            return True
+        ours = numbers_in(run.table, run.table.roles[role])[_by_pair(run)]
+        theirs = numbers_in(test.table, test.table.roles["relevance"])[_by_pair(test)]
+        return bool(np.allclose(ours, theirs))
+    return False
+
+
+def _is_judged_by_the_runs_scores(run: Numbered, test: Numbered, reading: Reading) -> bool:
+    """As when one input is a part of the other. Scores that leave every row relevant do no harm."""
+    if run.table.shape or not _is_same_column(run.table, "score", test.table, "relevance"):
+        return False
+    if plain(test.table.title("relevance")) == "rating":
+        return False  # true ratings may well be in both
+    span = max(run.item.max(), test.item.max()) + 2
+    run_pairs, test_pairs = (rows.user * span + rows.item + 1 for rows in (run, test))
+    first = slice(100_000)  # of the run, which is enough to tell
+    _, ours, theirs = np.intersect1d(run_pairs[first], test_pairs, return_indices=True)
+    grades = numbers_in(test.table, test.table.roles["relevance"])
+    scores = numbers_in(run.table, run.table.roles["score"])[ours]
+    if not has_fractions(scores) or len(np.unique(scores)) < 2:
+        return False  # whole grades can match by chance
+    if not np.allclose(scores, grades[theirs]):
+        return False
+    are_all_hits = np.isin(run_pairs[first], test_pairs).all()
+    return bool(are_all_hits or reading.has_threshold or (grades <= 0).any())
+
+
+def _find_other_judgement(table: Table, same_items: bool, reading: Reading) -> None:
+    title = table.title("relevance")
+    if not is_named(table, "relevance", reading):
+        labels = label_places(table)
+        if not same_items:
+            del table.roles["relevance"]  # the scores belong to the lists, not to the truth
+            return
+        if plain(title) == "score" and len(labels) == 1:
+            table.roles["relevance"] = labels[0]
+            return
+    raise _both_roles(table)
+
+
+def _both_roles(table: Table) -> InputError:
+    title = table.title("relevance")
+    return InputError(
+        f"{table.name}: '{title}' would be both the run's score and the test set's judgement. "
+        f"Name the model's scores with {option('score_column')} and the judgements with "
+        f"{option('relevance_column')}, or give the test set without that column."
+    )
