@@ -173,15 +173,22 @@ class Delimited:
         return table
 
     def _cut(self, text: str, character: str, quoted: bool, header: list[str], above: int) -> Table:
+        def cut_regular(with_quotes: bool) -> Table | None:
+            columns = regular_columns(text, character, with_quotes, len(header))
+            if columns is None:
+                return None
+            return Table(self.name, header, columns, "line", np.arange(len(columns[0])) + above + 1)
+
         def cut(with_quotes: bool) -> Table:
-            if columns := regular_columns(text, character, with_quotes, len(header)):
-                numbers = np.arange(len(columns[0])) + above + 1
-                return Table(self.name, header, columns, "line", numbers)
+            if table := cut_regular(with_quotes):
+                return table
             rows = numbered_rows(text, character, with_quotes, self.name, above)
             return gather(rows, header, self.name, "line", self.hints.advice_on_long_lines)
 
         if not quoted or '"' not in text:
             return cut(quoted)
+        if character != "\t" and (table := cut_regular(True)):
+            return table
         roles = self.kind.required + self.kind.optional
         used = [at for role in roles for at in candidates(header, role, self.kind, self.reading)]
         return cut_with_quotes(text, character, len(header), used, cut)
