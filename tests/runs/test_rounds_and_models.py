@@ -212,3 +212,12 @@ def test_models_whose_names_look_alike_get_a_note():
     table = stacked("model", {"knn": LISTS, "KNN": OTHERS})
     with pytest.warns(InputWarning, match="count as two models"):
         itemfair.score(table, model_column="model", **SIZES)
+
+
+def test_the_tags_of_a_trec_run_are_models(write):
+    rows = stacked("tag", {"knn": LISTS, "als": REVERSED}, "rank", "score")
+    rows.insert(1, "iteration", "Q0")
+    path = write("run", rows.to_csv(sep=" ", header=False, index=False))
+    with pytest.raises(InputError, match="'tag' tells models apart"):
+        scores(path, **SIZES)
+    assert by_run(path, TRUTH, model_column="tag")["knn"] == FULL

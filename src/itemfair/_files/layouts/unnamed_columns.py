@@ -114,7 +114,7 @@ def trec_columns(rows: Rows, kind: Kind) -> list[str] | None:
         # Adjacency lines of five items start with 0 where that item is the most popular.
         is_listed = all(cell.isdigit() for row in rows for cell in row) and not _users_repeat(rows)
         if (is_usual and not is_listed) or (tagged and ranked):
-            return ["user", "", "item", "rank", "score", ""]
+            return ["user", "", "item", "rank", "score", "tag"]
     elif width == 4 and kind is not RUN:
         graded = is_even and all(_GRADE.fullmatch(row[3]) for row in rows)
         if is_usual and (graded or _users_repeat(rows) or rows[0][1] != "0"):
