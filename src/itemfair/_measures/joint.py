@@ -99,12 +99,14 @@ def _iaa(scores: JointScores, judged: Judged, shapes: Shapes, of_user: Ints) -> 
         scores.undefined("IAA_ori", "its attention divides by k - 1")
     else:
         attention = (k - 1 - position) / (k - 1)
-        gaps = judged.relevant.sizes + judged.at_slots(attention) - 2 * judged.at_hits(attention)
-        scores.mean("IAA_ori", gaps / judged.n)
+        differences = (
+            judged.relevant.sizes + judged.at_slots(attention) - 2 * judged.at_hits(attention)
+        )
+        scores.mean("IAA_ori", differences / judged.n)
     _scale_linear(scores, "IAA_our", judged, (k - position) / k, shapes, of_user)
 
 
-def _pair_gaps(hits: Hits, sizes: Ints) -> Floats:
+def _pair_differences(hits: Hits, sizes: Ints) -> Floats:
     """The sum of max(0, x_i - x_j) over each user's relevant items, with x = 0 for the missed."""
     lead = sizes[hits.user] - 1 - 2 * hits.nth  # the items that it leads, less those that lead it
     return np.bincount(hits.user, lead / np.log2(hits.position + 2), len(sizes)).astype(float)
@@ -114,17 +116,18 @@ def _ifd_div(scores: JointScores, judged: Judged, shapes: Shapes, of_user: Ints)
     """The mean of max(0, x_i - x_j) over pairs of relevant items, with x = 1 / log2(p + 1)."""
     sizes = judged.relevant.sizes
     if len(judged.deep_hits.user) == len(judged.relevant.user):
-        scores.mean("IFD_div_ori", _pair_gaps(judged.deep_hits, sizes) / sizes**2)
+        scores.mean("IFD_div_ori", _pair_differences(judged.deep_hits, sizes) / sizes**2)
     else:
         scores.undefined(
             "IFD_div_ori", "it needs the rank of every relevant item, and the lists leave some out"
         )
-    gaps, weights = _pair_gaps(judged.hits, sizes), dcg_weights(len(judged.lists.depth))
-    scores.mean("IFD_div_cut", gaps / sizes**2)
-    low, high = (shapes.pair_gaps(weights, t)[of_user] for t in (0, (shapes.size + 1) // 2))
+    differences = _pair_differences(judged.hits, sizes)
+    weights = dcg_weights(len(judged.lists.depth))
+    scores.mean("IFD_div_cut", differences / sizes**2)
+    low, high = (shapes.pair_differences(weights, t)[of_user] for t in (0, (shapes.size + 1) // 2))
     # One relevant item has no other to differ from, and scores 0.
     alone = sizes == 1
-    scores.scaled("IFD_div_our", gaps, np.where(alone, 0, low), np.where(alone, 1, high))
+    scores.scaled("IFD_div_our", differences, np.where(alone, 0, low), np.where(alone, 1, high))
 
 
 def _ifd_mul(scores: JointScores, judged: Judged, shapes: Shapes, of_user: Ints) -> None:

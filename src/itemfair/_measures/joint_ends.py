@@ -30,8 +30,8 @@ class Shapes:
         top, bottom = self._parts(weights, on_top)
         return top + bottom
 
-    def pair_gaps(self, weights: Floats, on_top: Ints | int) -> Floats:
-        """The sum of the gaps between the falling weights of every two relevant items."""
+    def pair_differences(self, weights: Floats, on_top: Ints | int) -> Floats:
+        """The sum of the differences between the falling weights of every two relevant items."""
         top, bottom = self._parts(weights, on_top)
         by_position = self.at_hits(weights * np.arange(len(weights)), on_top)
         # All n - R other items come before a hit at the bottom, and none before a hit on top.

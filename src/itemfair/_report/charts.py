@@ -48,7 +48,7 @@ def lines(axis: Any, wide: pd.DataFrame, measures: Sequence[str]) -> dict[str, L
     handles = {}
     near = _OVERLAP * (heights.max().max() - heights.min().min())
     for group in _overlapping(heights, near):
-        gap = 1 if 2 * len(group) <= len(steps) + 1 else 0.5
+        spacing = 1 if 2 * len(group) <= len(steps) + 1 else 0.5
         for turn, name in enumerate(group):
             measure = BY_NAME[name]
             style = look(labels.index(measure.label))
@@ -58,7 +58,7 @@ def lines(axis: Any, wide: pd.DataFrame, measures: Sequence[str]) -> dict[str, L
                 style["markerfacecolor"] = "white" if is_original else style["color"]
             handles[name] = Line2D([], [], label=measure_label(name), **style)
             axis.plot(steps, wide[name], **style | {"marker": ""})
-            marks = np.arange(turn * gap, steps[-1] + gap / 2, len(group) * gap)
+            marks = np.arange(turn * spacing, steps[-1] + spacing / 2, len(group) * spacing)
             others = heights.drop(columns=name).sub(heights[name], axis=0).abs()
             marks = np.append(marks, steps[~(others <= near).any(axis=1)])
             marked = scale.inverted().transform(np.interp(marks, steps, heights[name]))

@@ -66,7 +66,7 @@ def compute(settings: Extremes, split: Split) -> Tables:
     return {"extremes": pd.DataFrame(rows, columns=TABLES["extremes"].split()[1:])}
 
 
-def _gaps(
+def _distances(
     results: Results, dataset: str, recommender: str, variant: str, settings: list[str]
 ) -> pd.DataFrame:
     """How far each defined score is from the end of [0, 1] that the recommender aims at."""
@@ -76,46 +76,51 @@ def _gaps(
     counts = results.table("datasets", dataset).iloc[-1]
     aim = [BY_NAME[m].higher_is_better == (recommender == "MostFair") for m in rows["measure"]]
     return rows.assign(
-        gap=(rows["value"] - np.array(aim, dtype=float)).abs(),
+        distance=(rows["value"] - np.array(aim, dtype=float)).abs(),
         spare_items=counts["items"] - rows["k"] * counts["users"],
     )
 
 
-def _all_reach(gaps: pd.DataFrame) -> Finding:
-    if gaps.empty:
+def _all_reach(distances: pd.DataFrame) -> Finding:
+    if distances.empty:
         return None, "No cut-off qualifies."
-    missed = gaps[gaps["gap"] > EXACT]
+    missed = distances[distances["distance"] > EXACT]
     if missed.empty:
-        return True, f"{len(gaps)} of {len(gaps)} scores reach it."
-    worst = missed.loc[missed["gap"].idxmax()]
+        return True, f"{len(distances)} of {len(distances)} scores reach it."
+    worst = missed.loc[missed["distance"].idxmax()]
     return False, (
-        f"{len(missed)} of {len(gaps)} scores miss it, by at most {worst.gap:.2g} "
+        f"{len(missed)} of {len(distances)} scores miss it, by at most {worst.distance:.2g} "
         f"({worst.measure}, k = {worst.k})."
     )
 
 
 def _reach_fairest(results: Results, dataset: str, setting: str) -> Finding:
-    gaps = _gaps(results, dataset, "MostFair", "_our", [setting])
-    return _all_reach(gaps[gaps["measure"] != "Gini-w_our"])
+    distances = _distances(results, dataset, "MostFair", "_our", [setting])
+    return _all_reach(distances[distances["measure"] != "Gini-w_our"])
 
 
 def _gini_w_reaches_zero(results: Results, dataset: str) -> Finding:
-    gaps = _gaps(results, dataset, "MostFair", "Gini-w_our", ["repeatable"])
-    return _all_reach(gaps[gaps["spare_items"] >= 0])
+    distances = _distances(results, dataset, "MostFair", "Gini-w_our", ["repeatable"])
+    return _all_reach(distances[distances["spare_items"] >= 0])
 
 
 def _reach_unfairest(results: Results, dataset: str) -> Finding:
-    gaps = _gaps(results, dataset, "MostUnfair", "_our", ["repeatable"])
-    return _all_reach(gaps[(gaps["measure"] != "FSat_our") | (gaps["spare_items"] <= 0)])
+    distances = _distances(results, dataset, "MostUnfair", "_our", ["repeatable"])
+    return _all_reach(
+        distances[(distances["measure"] != "FSat_our") | (distances["spare_items"] <= 0)]
+    )
 
 
 def _originals_miss(results: Results, dataset: str, name: str) -> Finding:
-    gaps = _gaps(results, dataset, name, "_ori", ["repeatable", "nonrepeatable"])
-    reached = gaps[gaps["gap"] <= EXACT]
+    distances = _distances(results, dataset, name, "_ori", ["repeatable", "nonrepeatable"])
+    reached = distances[distances["distance"] <= EXACT]
     if reached.empty:
-        return True, f"The nearest of {len(gaps)} scores is {gaps['gap'].min():.2g} away."
+        return (
+            True,
+            f"The nearest of {len(distances)} scores is {distances['distance'].min():.2g} away.",
+        )
     names = ", ".join(reached["measure"].unique())
-    return False, f"{len(reached)} of {len(gaps)} scores reach it ({names})."
+    return False, f"{len(reached)} of {len(distances)} scores reach it ({names})."
 
 
 CLAIMS: dict[str, Claim] = {

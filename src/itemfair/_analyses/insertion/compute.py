@@ -52,9 +52,12 @@ def synthetic_findings(results: Results) -> dict[str, Finding]:
         index=["direction", "users", "fraction"], columns="measure", values="value"
     )
 
-    def within(gaps: pd.DataFrame) -> Finding:
-        largest = float(np.abs(gaps.to_numpy()).max())
-        return largest <= EXACT, f"The largest gap in {gaps.size} comparisons is {largest:.1g}."
+    def within(differences: pd.DataFrame) -> Finding:
+        largest = float(np.abs(differences.to_numpy()).max())
+        return (
+            largest <= EXACT,
+            f"The largest gap in {differences.size} comparisons is {largest:.1g}.",
+        )
 
     corrected = [f"{label}_our" for label in CORRECTED]
     fairest = np.array([float(BY_NAME[name].higher_is_better) for name in corrected])
