@@ -118,7 +118,7 @@ def joint_measures(size: int) -> dict[str, float]:
     from itemfair._measures.lists import Lists
     from itemfair._measures.relevance import Relevant
     from itemfair._measures.scores import all_scores
-    from itemfair._runs.id_order import id_order
+    from itemfair._runs.vocabulary import id_order
 
     run, test = frames(size, size)
     matrix = run["item_id"].to_numpy().reshape(size, K)

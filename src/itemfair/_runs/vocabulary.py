@@ -61,3 +61,14 @@ def _places(labels: pa.Array, known: pa.Array) -> Ints:
             place[ours] = np.arange(len(ours))
             return place.take(theirs)
     return np.array(pc.index_in(labels, known).fill_null(-1), dtype=np.int64)
+
+
+def id_order(labels: pa.Array) -> Ints:
+    """Each id's place among all of them, as text. No file's order changes it.
+
+    >>> id_order(pa.array(["9", "b", "10"])).tolist()
+    [1, 2, 0]
+    """
+    places = np.empty(len(labels), dtype=np.int64)
+    places[np.asarray(pc.sort_indices(labels))] = np.arange(len(labels))
+    return places

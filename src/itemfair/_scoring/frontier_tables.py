@@ -17,7 +17,7 @@ from itemfair._files.table.limits import MAX_ITEMS, MAX_K
 from itemfair._measures.relevance import Relevant
 from itemfair._measures.table import BY_NAME, RELEVANCE
 from itemfair._runs.evaluation import Evaluation
-from itemfair._runs.id_order import id_order
+from itemfair._runs.vocabulary import id_order
 from itemfair._scoring.options import evaluate, share, whole_number
 from itemfair._scoring.tables import needs_test, one_round, one_test_round
 

@@ -19,7 +19,7 @@ from itemfair._measures.ranges import scaled_scores
 from itemfair._measures.relevance import Relevant, relevance_by_user
 from itemfair._measures.scores import all_scores
 from itemfair._runs.evaluation import Evaluation
-from itemfair._runs.id_order import id_order
+from itemfair._runs.vocabulary import id_order
 
 
 def needs_test(evaluation: Evaluation, what: str) -> Relevant:

@@ -10,7 +10,8 @@ from itemfair._analyses import registry
 
 def test_the_analysis_that_the_docs_add(project):
     page = (ROOT / "docs/architecture.md").read_text()
-    files = re.findall(r"^`(\S+)`[^\n]*:\n\n```\w*\n(.*?)^```", page, re.M | re.S)
+    section = page.partition("## Adding an analysis")[2].partition("\n## ")[0]
+    files = re.findall(r"^`(\S+)`[^\n]*:\n\n```\w*\n(.*?)^```", section, re.M | re.S)
     assert len(files) == 5
     for name, content in files:
         (project.folder / name).parent.mkdir(exist_ok=True)

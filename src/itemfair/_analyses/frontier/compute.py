@@ -13,7 +13,7 @@ from itemfair._analyses.inputs import Measures, Runs, Scoring, Split, Tables
 from itemfair._analyses.parts import gathered
 from itemfair._measures.lists import Lists
 from itemfair._measures.relevance import Relevant
-from itemfair._runs.id_order import id_order
+from itemfair._runs.vocabulary import id_order
 
 _PLANE = "k relevance_measure fairness_measure"
 TABLES = {

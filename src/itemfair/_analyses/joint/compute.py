@@ -8,7 +8,7 @@ from itemfair._analyses.inputs import AtK, Runs, Scoring, Split, Tables
 from itemfair._measures.joint import joint_scores
 from itemfair._measures.standings import TRADEOFF, kendall, usable_ranking
 from itemfair._measures.table import JOINT
-from itemfair._runs.id_order import id_order
+from itemfair._runs.vocabulary import id_order
 
 TABLES = {
     "joint": "dataset model k measure value",

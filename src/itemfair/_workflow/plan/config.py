@@ -129,7 +129,7 @@ def _algorithms() -> list[str]:
 def _check_model(name: str, model: Config, datasets: Iterable[str], schema: Config) -> None:
     where = f"model_catalogue.{name}"
     algorithm = model.setdefault("algorithm", name)
-    _known([algorithm], _algorithms(), "RecBole algorithm", where)
+    _known([algorithm], _algorithms(), "algorithm", where)
     _known(model.get("per_dataset", {}), datasets, "dataset", f"{where}.per_dataset")
     _known(model.get("min_epochs", {}), datasets, "dataset", f"{where}.min_epochs")
     solver = SOLVERS.get(algorithm)
