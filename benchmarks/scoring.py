@@ -161,7 +161,7 @@ def _solved(
 ) -> dict[str, float]:
     """`solve(users)` makes the input, and gives the work. Memory is counted from a warm process."""
     warnings.simplefilter("ignore")
-    solve(100)()
+    solve(500)()
     before, work, results = peak_gb(), solve(users), []
     seconds = _cpu_seconds(lambda: results.append(work()), repeats)
     return {"seconds": seconds, "gb": peak_gb() - before, "objective": results[0]}
