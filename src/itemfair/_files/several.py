@@ -3,12 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from itemfair._arrays import Floats, Ints
 from itemfair._errors import InputError
 from itemfair._files.formats.content import STANDARD_INPUT
 from itemfair._files.formats.foreign import (
@@ -92,12 +94,23 @@ def named_runs(run: Any, reading: Reading) -> dict[str, Any]:
     return runs
 
 
+def _as_numbers(value: Any) -> Ints | Floats | None:
+    """An array, nested lists or a frame without column names, if it holds only numbers."""
+    if isinstance(value, pd.DataFrame) and isinstance(value.columns, pd.RangeIndex):
+        value = value.to_numpy()
+    elif isinstance(value, list):
+        with suppress(ValueError):  # lists of several lengths
+            value = np.array(value)
+    elif is_tensor(value):
+        value = native(value)
+    return value if isinstance(value, np.ndarray) and value.dtype.kind in "iuf" else None
+
+
 def _refuse_doubtful_pair(value: Any, name: str) -> None:
     """Ids with counts as their scores look like two runs."""
     if not isinstance(value, tuple) or len(value) != 2:
         return
-    parts = [native(part) for part in value if isinstance(part, np.ndarray) or is_tensor(part)]
-    grids = [part for part in parts if isinstance(part, np.ndarray) and part.dtype.kind in "iuf"]
+    grids = [grid for grid in map(_as_numbers, value) if grid is not None]
     if len(grids) != 2 or grids[0].ndim != 2 or grids[0].shape != grids[1].shape:
         return
     first, second = grids

@@ -16,6 +16,8 @@ from itemfair._runs.vocabulary import Vocabulary
 _WHOLE_CELLS = "none"  # as the separator
 _USUAL_SEPARATORS = "|;,/ "
 
+_PRINTED_LIST = r"""\[(['"].*['"]|\{.*\}|[\d, ]*)\]"""  # of names, records or numbers
+
 
 def read_groups(
     table: Table, items: Vocabulary, n_items: int, is_listed: bool, separator: str | None
@@ -91,7 +93,7 @@ def _refuse_unclear_cells(table: Table, cells: Ids, separator: str | None) -> No
             problem = f"'{NO_GROUP}' stands for the items without a group. Leave the cell empty."
         elif "\n" in text:
             problem = "the group runs over several lines. Look for a stray quote."
-        elif separator != _WHOLE_CELLS and re.fullmatch(r"\[(['\"].*['\"]|[\d, ]*)\]", text):
+        elif separator != _WHOLE_CELLS and re.fullmatch(_PRINTED_LIST, text):
             problem = f"the group {text!r} looks like a list. Give a row for each item and group."
         elif separator is None and (mark := _likely_separator(text, whole)):
             problem = (

@@ -33,6 +33,11 @@ def read_test(inputs: Inputs, source: Any, runs: Collection[Numbered]) -> tuple[
     is_relevant = _judge(table, inputs.options.get("threshold"), reading)
     if test.round is None:
         ask_about_test_cases(test, runs)
+        if unused_columns(table) and any(run.round is not None for run in runs):
+            table.notes.append(
+                f"{table.name} has no rounds, so all of a user's rows judge each of that user's "
+                f"lists. If a column holds the rounds, name it with {option('test_round_column')}."
+            )
     relevant = _distinct_pairs(inputs, test, is_relevant, runs)
     counts = sizes(relevant.users, relevant.item, relevant.sizes, "{} relevant for each user")
     inputs.tell(table, counts)

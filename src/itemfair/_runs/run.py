@@ -13,7 +13,12 @@ from itemfair._files.table.table import Table
 from itemfair._files.table.values import Ids, is_empty, read_numbers
 from itemfair._measures.lists import Lists
 from itemfair._runs.doubts.columns import ask_about_run, if_unused
-from itemfair._runs.doubts.several_lists import column_of_lists, several_lists_advice
+from itemfair._runs.doubts.several_lists import (
+    column_of_lists,
+    has_several_records,
+    several_lists_advice,
+    several_records_advice,
+)
 from itemfair._runs.inputs import Inputs, Numbered
 
 _SHORT_LIST = 30
@@ -101,7 +106,15 @@ def _ask_about_several_lists(
                 ((np.diff(rank[order]) == 0) & (np.diff(list_id[order]) == 0)).any()
             )
         title = column_of_lists(run, list_id, rank, repeat is not None, has_tied_ranks)
-    is_one_list = title is None and not has_tied_ranks
+    joins_records = title is None and rank is None and has_several_records(run)
+    if joins_records and repeat is not None and inputs.reading(RUN).allows_invalid:
+        raise InputError(f"{table.name} has several lists for a user. {several_records_advice()}")
+    if joins_records:
+        table.notes.append(
+            f"{table.name} has several lists for a user, which were read as one. "
+            + several_records_advice()
+        )
+    is_one_list = title is None and not has_tied_ranks and not joins_records
     if repeat is not None and not (is_one_list and inputs.reading(RUN).allows_invalid):
         first, second = repeat
         remedy = several_lists_advice(title)

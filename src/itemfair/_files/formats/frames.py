@@ -10,8 +10,8 @@ import pyarrow as pa
 
 from itemfair._errors import InputError
 from itemfair._files.formats.foreign import is_collection, is_sparse, native
-from itemfair._files.table.column_names import candidates, is_header
-from itemfair._files.table.kinds import RUN, Kind, Reading
+from itemfair._files.table.column_names import candidates, is_header, names_several_lists, plain
+from itemfair._files.table.kinds import RUN, TEST, Kind, Reading
 from itemfair._files.table.limits import MAX_NESTING
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import valid_text
@@ -35,12 +35,26 @@ def from_frame(frame: pd.DataFrame, name: str, kind: Kind, reading: Reading) -> 
             # A row for each user, who is in the index.
             title = levels[0] if candidates(levels, "user", kind, reading) else ""
             frame, header = _with_index(frame), [title, *header]
+    elif levels := _levels_with_a_role(frame, kind, reading):
+        frame, header = frame.reset_index(levels), [*map(str, levels), *header]
     if kind is RUN and len(frame):
         for place in candidates(header, "item", kind, reading):
             if isinstance(frame.iloc[0, place], set | frozenset):
                 raise InputError(f"{name} holds sets, which have no order. Give lists.")
     columns = [to_arrow(frame.iloc[:, place]) for place in range(len(header))]
     return from_arrow(header, columns, name)
+
+
+def _levels_with_a_role(frame: pd.DataFrame, kind: Kind, reading: Reading) -> list[Any]:
+    """Levels of the index that the user names, or that hold models or folds, as pd.concat makes."""
+    columns = {plain(str(column)) for column in frame.columns}
+    named = {plain(name) for name in reading.columns.values()}
+    return [
+        level
+        for level in frame.index.names
+        if isinstance(level, str) and plain(level) not in columns
+        if plain(level) in named or (kind in (RUN, TEST) and names_several_lists(level))
+    ]
 
 
 def _with_index(frame: pd.DataFrame) -> pd.DataFrame:

@@ -42,6 +42,17 @@ _RECOMMENDED = re.compile(
     r"|recs|recommendations?|recommended|preds?|predictions?|predicted|top[kn]|ypred"
 )
 
+# Names of columns that part a user's rows into several lists.
+MODEL_NAMES = re.compile(
+    r"(model|algo|algorithm|method|system|recommender|run|variant|llm|tag)(name|id|tag)?"
+)
+FOLD_NAMES = re.compile(
+    r"(cv|k|test)?(fold|split|cv|round|seed|repetition|trial)(id|no|idx|index|num)?"
+)
+SESSION_NAMES = re.compile(
+    r"(session|step|window|turn|request|impression|case|period)(id|no|idx|index)?"
+)
+
 
 def plain(name: str) -> str:
     """A column name without case, punctuation or RecBole's type.
@@ -62,6 +73,10 @@ def names_truth(title: str) -> bool:
 
 def names_recommended(title: str) -> bool:
     return any(_RECOMMENDED.fullmatch(plain(part)) for part in title.split("."))
+
+
+def names_several_lists(title: str) -> bool:
+    return any(x.fullmatch(plain(title)) for x in (MODEL_NAMES, FOLD_NAMES, SESSION_NAMES))
 
 
 def candidates(header: Sequence[str], role: str, kind: Kind, reading: Reading) -> list[int]:

@@ -22,11 +22,11 @@ from itemfair._runs.inputs import Numbered
 
 PREDICTION = re.compile(
     r".*(pred|prob|logit|yhat).*|(?!critic|imdb|meta|review|pop|quality|true).*scores?"
-    r"|relevance|rel|sim|similarity|confidence|estimated?(rating)?|rhat|output"
+    r"|relevance|rel|sim|similarity|confidence|estimated?(rating)?|rhat|(model)?output"
 )
 _LABEL = re.compile(
     r"(is|has|was|did|y|true|test|gt)?(click(s|ed)?|purchased?|bought|buy|liked?|watched"
-    r"|converted|conversion|interacted|labels?|target|truth|groundtruth|gt|gold|actual|true|y"
+    r"|converted|conversion|interacted|labels?(true)?|target|truth|groundtruth|gt|gold|actual|true|y"
     r"|judge?ment|grade|relevant|relevance|positive|hit|feedback|outcome|response)"
 )
 _JUDGEMENTS = ("relevance", "rel", "relevant", "label")
@@ -78,9 +78,27 @@ def ask_about_order(run: Numbered, places: list[int], reading: Reading) -> None:
     has_order = "rank" in table.roles or ("score" in table.roles and not by_rating)
     if not places or has_order or is_named(table, "score", reading):
         return
-    keys = run.list_keys()
-    ratings = numbers_in(table, table.roles["score"]) if by_rating else np.zeros(len(keys))
-    order = np.lexsort((-ratings, keys))
+    ratings = numbers_in(table, table.roles["score"]) if by_rating else np.zeros(len(table))
+    _ask_if_another_order(run, places, -ratings, "ratings" if by_rating else "rows")
+
+
+def ask_about_logged_positions(run: Numbered, reading: Reading) -> None:
+    """Beside labels, `position` is often where an item was shown, and not the model's rank."""
+    table = run.table
+    if "rank" not in table.roles or is_named(table, "rank", reading):
+        return
+    if plain(table.title("rank")) != "position":
+        return
+    places = [at for at in unused_places(table) if PREDICTION.fullmatch(_field(table.header[at]))]
+    if "score" in table.roles and plain(table.title("score")) != "rating":
+        places.append(table.roles["score"])
+    _ask_if_another_order(run, places, numbers_in(table, table.roles["rank"]), "positions")
+
+
+def _ask_if_another_order(run: Numbered, places: list[int], by: Floats, words: str) -> None:
+    """`by` gives the present order, lowest first."""
+    table, keys = run.table, run.list_keys()
+    order = np.lexsort((by, keys))
     in_one_list = keys[order][1:] == keys[order][:-1]
     for place in places:
         title, values = table.header[place], numbers_in(table, place)[order]
@@ -88,7 +106,7 @@ def ask_about_order(run: Numbered, places: list[int], reading: Reading) -> None:
         if not is_label and (values[1:] > values[:-1])[in_one_list].any():
             raise InputError(
                 f"{table.name}: '{title}' could be the model's scores, and gives another order "
-                f"than the {'ratings' if by_rating else 'rows'}. If higher is better, name it "
+                f"than the {words}. If higher is better, name it "
                 f"with {option('score_column')}, and if lower is, with --rank-column. "
                 + if_unused(title)
             )

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from itemfair._arrays import Ints
+from itemfair._arrays import Floats, Ints
 from itemfair._errors import InputError, option
 from itemfair._files.read import is_path
 from itemfair._files.table.column_names import (
@@ -19,14 +19,17 @@ from itemfair._files.table.probes import has_fractions
 from itemfair._files.table.table import Table
 from itemfair._runs.doubts.columns import (
     PREDICTION,
+    ask_about_logged_positions,
     ask_about_order,
     is_named,
     label_places,
     numbers_in,
 )
+from itemfair._runs.doubts.several_lists import has_several_records, several_records_advice
 from itemfair._runs.inputs import Numbered
 
 _TIME = re.compile(r".*(time|date).*|ts")
+_ENOUGH_ROWS = 100_000
 
 
 def settle_shared_columns(
@@ -35,9 +38,13 @@ def settle_shared_columns(
     """No column is both the score and the judgement, or both the list and the truth."""
     is_same_source = _is_same_source(run, test)
     table = test.table
+    if is_same_source and has_several_records(run):
+        raise InputError(f"{table.name} has several records for a user. {several_records_advice()}")
     if not is_same_source and not _is_copy(run, test):
         if _is_judged_by_the_runs_scores(run, test, test_reading):
             _find_other_judgement(table, True, test_reading)
+        elif _is_ordered_by_the_true_ratings(run, test, run_reading):
+            ask_about_order(run, _other_than_times(run.table, table), run_reading)
         return
     same_items = _is_same_column(run.table, "item", table, "item")
     if table.lists_title != run.table.lists_title:
@@ -48,13 +55,8 @@ def settle_shared_columns(
         return
     if "relevance" in table.roles:
         _ask_about_other_labels(table, test_reading)
-        others = [
-            at
-            for at in unused_places(run.table)
-            if run.table.header[at] != table.title("relevance")
-            and not _TIME.fullmatch(plain(run.table.header[at]))
-        ]
-        return ask_about_order(run, others, run_reading)
+        ask_about_logged_positions(run, run_reading)
+        return ask_about_order(run, _other_than_times(run.table, table), run_reading)
     titles = unused_columns(table) + table.left_out
     if titles := [title for title in titles if not _TIME.fullmatch(plain(title))]:
         raise InputError(
@@ -65,6 +67,15 @@ def settle_shared_columns(
         )
     if is_same_source:
         table.notes.append(f"{table.name} is also the run, so every recommendation is a hit.")
+
+
+def _other_than_times(run: Table, test: Table) -> list[int]:
+    """The run's unused columns that are neither times nor the judgements."""
+    return [
+        at
+        for at in unused_places(run)
+        if run.header[at] != test.title("relevance") and not _TIME.fullmatch(plain(run.header[at]))
+    ]
 
 
 def _ask_about_other_labels(table: Table, reading: Reading) -> None:
@@ -138,23 +149,44 @@ def _judges_by_its_order(run: Numbered, test: Numbered, is_same_source: bool) ->
     return False
 
 
+def _scores_and_grades(run: Numbered, test: Numbered) -> tuple[Floats, Floats]:
+    """The run's score and the test set's judgement, for the pairs that are in both."""
+    _, ours, theirs = np.intersect1d(*_pair_keys(run, test), return_indices=True)
+    scores = numbers_in(run.table, run.table.roles["score"])
+    return scores[ours], numbers_in(test.table, test.table.roles["relevance"])[theirs]
+
+
+def _pair_keys(run: Numbered, test: Numbered) -> tuple[Ints, Ints]:
+    """Of the run, only as many as are enough to tell."""
+    span = max(run.item.max(), test.item.max()) + 2
+    ours = run.user[:_ENOUGH_ROWS] * span + run.item[:_ENOUGH_ROWS] + 1
+    return ours, test.user * span + test.item + 1
+
+
+def _is_ordered_by_the_true_ratings(run: Numbered, test: Numbered, reading: Reading) -> bool:
+    """As when the test set is the well-rated rows of the run's own table."""
+    table = run.table
+    if table.shape or not _is_same_column(table, "score", test.table, "relevance"):
+        return False
+    if not unused_places(table) or "rank" in table.roles or is_named(table, "score", reading):
+        return False
+    scores, grades = _scores_and_grades(run, test)
+    return len(scores) > 0 and np.array_equal(scores, grades)
+
+
 def _is_judged_by_the_runs_scores(run: Numbered, test: Numbered, reading: Reading) -> bool:
     """As when one input is a part of the other. Scores that leave every row relevant do no harm."""
     if run.table.shape or not _is_same_column(run.table, "score", test.table, "relevance"):
         return False
     if plain(test.table.title("relevance")) == "rating":
         return False  # true ratings may well be in both
-    span = max(run.item.max(), test.item.max()) + 2
-    run_pairs, test_pairs = (rows.user * span + rows.item + 1 for rows in (run, test))
-    first = slice(100_000)  # of the run, which is enough to tell
-    _, ours, theirs = np.intersect1d(run_pairs[first], test_pairs, return_indices=True)
-    grades = numbers_in(test.table, test.table.roles["relevance"])
-    scores = numbers_in(run.table, run.table.roles["score"])[ours]
+    scores, their_grades = _scores_and_grades(run, test)
     if not has_fractions(scores) or len(np.unique(scores)) < 2:
         return False  # whole grades can match by chance
-    if not np.allclose(scores, grades[theirs]):
+    if not np.allclose(scores, their_grades):
         return False
-    are_all_hits = np.isin(run_pairs[first], test_pairs).all()
+    grades = numbers_in(test.table, test.table.roles["relevance"])
+    are_all_hits = np.isin(*_pair_keys(run, test)).all()
     return bool(are_all_hits or reading.has_threshold or (grades <= 0).any())
 
 

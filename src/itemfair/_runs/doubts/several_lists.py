@@ -1,6 +1,5 @@
 """Unused columns that may part a user's rows into several lists, or several test cases."""
 
-import re
 from collections.abc import Collection
 
 import numpy as np
@@ -8,24 +7,20 @@ import pyarrow as pa
 
 from itemfair._arrays import Floats, Ints
 from itemfair._errors import InputError, option
-from itemfair._files.table.column_names import plain, unused_places
+from itemfair._files.table.column_names import (
+    FOLD_NAMES,
+    MODEL_NAMES,
+    SESSION_NAMES,
+    names_several_lists,
+    names_truth,
+    plain,
+    unused_places,
+)
 from itemfair._files.table.probes import share_among, texts_of
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import Ids, encode
 from itemfair._runs.doubts.columns import if_unused
 from itemfair._runs.inputs import Numbered
-
-_MODEL = re.compile(
-    r"(model|algo|algorithm|method|system|recommender|run|variant|llm|tag)(name|id|tag)?"
-)
-_FOLD = re.compile(r"(cv|k|test)?(fold|split|cv|round|seed|repetition|trial)(id|no|idx|index|num)?")
-_SESSION = re.compile(
-    r"(session|step|window|turn|request|impression|case|period)(id|no|idx|index)?"
-)
-
-
-def _is_usual(title: str) -> bool:
-    return any(names.fullmatch(plain(title)) for names in (_MODEL, _FOLD, _SESSION))
 
 
 def _values(table: Table, place: int) -> Ids | None:
@@ -45,6 +40,23 @@ def _has_repeats(keys: Ints, item: Ints) -> bool:
     return bool((pairs[1:] == pairs[:-1]).any())
 
 
+def has_several_records(rows: Numbered) -> bool:
+    """Whether the input gave some user, in one round, more than one whole list."""
+    table = rows.table
+    if not table.from_lists or table.unit == "entry":
+        return False
+    keys = rows.list_keys()
+    starts_a_record = np.append(True, (np.diff(table.numbers()) != 0) | (np.diff(keys) != 0))
+    return bool(np.bincount(keys[starts_a_record]).max() > 1)
+
+
+def several_records_advice() -> str:
+    return (
+        "If each is a test case or a model's list, number or name them in a column, and give that "
+        f"to {option('round_column')} or {option('model_column')}. Otherwise join them into one."
+    )
+
+
 def column_of_lists(
     run: Numbered, list_id: Ints, rank: Floats | None, has_repeats: bool, has_tied_ranks: bool
 ) -> str | None:
@@ -52,11 +64,14 @@ def column_of_lists(
     table = run.table
     n_lists = np.count_nonzero(np.bincount(list_id))
     is_same_row = np.diff(table.numbers()) == 0  # of the input, where each held a whole list
-    has_lists = table.from_lists and table.unit != "entry"
-    joins_lists = has_lists and np.count_nonzero(~is_same_row) >= n_lists
-    for place in sorted(unused_places(table), key=lambda at: not _is_usual(table.header[at])):
+    joins_lists = has_several_records(run)
+    for place in sorted(
+        unused_places(table), key=lambda at: not names_several_lists(table.header[at])
+    ):
         title = table.header[place]
-        is_usual = _is_usual(title)
+        if names_truth(title):
+            continue
+        is_usual = names_several_lists(title)
         # Ranks that no two items share show one list, whichever models filled it.
         is_suspect = has_repeats or has_tied_ranks or joins_lists or (is_usual and rank is None)
         values = _values(table, place) if is_suspect else None
@@ -86,7 +101,7 @@ def several_lists_advice(title: str | None) -> str:
     column = "a column" if title is None else f"'{title}'"
     models = f"If {column} tells models apart, name it with {option('model_column')}."
     rounds = f"If {column} tells rounds, folds or sessions apart, use {option('round_column')}."
-    is_rounds = title is not None and not _MODEL.fullmatch(plain(title))
+    is_rounds = title is not None and not MODEL_NAMES.fullmatch(plain(title))
     return f"{rounds} {models}" if is_rounds else f"{models} {rounds}"
 
 
@@ -96,15 +111,15 @@ def ask_about_test_cases(test: Numbered, runs: Collection[Numbered]) -> None:
     of_runs = [run.round.labels for run in runs if run.round is not None]
     for place in unused_places(table):
         name = plain(table.header[place])
-        values = _values(table, place) if of_runs or _FOLD.fullmatch(name) else None
+        values = _values(table, place) if of_runs or FOLD_NAMES.fullmatch(name) else None
         if values is None:
             continue
         labels = texts_of(values.labels[:1000].to_pylist())
         shares = [(share_among(labels, ours), share_among(ours, labels)) for ours in of_runs]
-        if _FOLD.fullmatch(name):
+        if FOLD_NAMES.fullmatch(name):
             parts_users = _parts(test.user, values).max() + 1 > len(np.unique(test.user))
             is_doubt = parts_users or any(len(ours) > 1 for ours in of_runs)
-        elif _SESSION.fullmatch(name):
+        elif SESSION_NAMES.fullmatch(name):
             is_doubt = any(theirs > 0.5 for theirs, _ in shares)
         else:
             is_doubt = len(labels) > 1 and (1, 1) in shares
