@@ -16,6 +16,7 @@ training:
   batch_size: 4096
   max_epochs: 300
   patience: 10
+  validation_decimals: null
   trace: false
 
 k: 10

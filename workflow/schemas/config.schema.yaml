@@ -30,6 +30,7 @@ properties:
       batch_size: {type: integer, minimum: 2}
       max_epochs: {$ref: "#/$defs/count"}
       patience: {type: integer, minimum: 0}
+      validation_decimals: {type: [integer, "null"], minimum: 1}
       trace: {type: boolean}
   k: {$ref: "#/$defs/cutoff"}
   cutoff: {$ref: "#/$defs/cutoff"}

@@ -25,6 +25,7 @@ class Schedule:
     max_epochs: int = 300
     patience: int = 10
     min_epochs: int = 0
+    validation_decimals: int | None = None  # to which each epoch's score is rounded
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from itemfair._models.training import loop
     [
         ([1, 3, 2, 2, 1, 9], {}, 5, 2),
         ([1, 3, 2, 3, 1, 1, 1, 9], {}, 7, 4),  # the later of equals
+        ([1, 3.04, 2.96, 2, 1, 1, 9], {"validation_decimals": 1}, 6, 3),
         ([1, 3, 2, 2, 1, 9, 1, 1, 1], {"min_epochs": 6}, 9, 6),
         ([1, 3, 2, 2, 1, 1, 1, 9], {"min_epochs": 7}, 7, 2),  # validation still picks
         ([1, 3, 2, 2, 1, 9], {"min_epochs": 7, "max_epochs": 3}, 3, 2),

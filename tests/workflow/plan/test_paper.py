@@ -70,6 +70,12 @@ def test_the_inferred_floor_is_for_one_run_alone():
     assert held == [paper.hyperparameters("lastfm", "NGCF")]
 
 
+def test_validation_is_rounded_only_on_request():
+    rounded = study(training={"validation_decimals": "4"})
+    decimals = [x.recipe("book-x", "BPR").schedule.validation_decimals for x in (study(), rounded)]
+    assert decimals == [None, 4]
+
+
 def test_a_floor_of_ones_own_wins():
     models = {"NGCF": {"min_epochs": {"lastfm": 0}}, "BPR": {"min_epochs": {"ml-1m": "20"}}}
     own = study(model_catalogue=models)

@@ -98,7 +98,9 @@ def _run_epoch(
     started, epoch = time.monotonic(), len(curve) + 1
     loss = network.train_epoch(epoch)
     scorer = network.scorer()
-    curve.append(validation_ndcg(scorer, network.train, valid))
+    ndcg = validation_ndcg(scorer, network.train, valid)
+    decimals = network.recipe.schedule.validation_decimals
+    curve.append(ndcg if decimals is None else round(ndcg, decimals))
     if best_epoch(curve) == epoch:
         for name, value in network.model.state_dict().items():
             best[name] = best[name].copy_(value) if name in best else value.clone()

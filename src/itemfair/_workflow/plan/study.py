@@ -199,7 +199,7 @@ class Study:
         if model in self.solved:
             return recipe
         training = self.config["training"]
-        schedule = Schedule(training["batch_size"], training["max_epochs"], training["patience"])
+        schedule = Schedule(**{key: value for key, value in training.items() if key != "trace"})
         recipe = replace(recipe, seed=int(seed or self.seeds[0]), schedule=schedule)
         inferred = self.paper.min_epochs(dataset, recipe) if self.is_as_published(dataset) else 0
         floor = self.model(model).get("min_epochs", {}).get(dataset, inferred)
