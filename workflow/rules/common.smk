@@ -36,8 +36,7 @@ analyses = SimpleNamespace(**{name: registry.module(name, "compute") for name in
 RESULTS, REPORTS = study.results, study.reports
 DATASET = f"{RESULTS}/{{dataset}}"
 SPLIT = [f"{DATASET}/split/{x}.parquet" for x in ("train", "valid", "test", "users", "items")]
-USER_ORDER = f"{DATASET}/split/user_order.parquet"
-SPLIT.append(USER_ORDER)
+USER_ORDER = f"{DATASET}/split/user_order.parquet"  # which only a fit needs
 ENVIRONMENT = "../../envs/environment.yaml"
 ARGUMENTS = "{params.job:q} {params.files:q} {log:q} {threads}"
 COMMAND = f'python -P "$ITEMFAIR_RUNNER" {ARGUMENTS}'

@@ -18,6 +18,7 @@ use rule job as split with:
         rules.obtain.output,
     output:
         split=SPLIT,
+        user_order=USER_ORDER,
         part=f"{DATASET}/parts/split.json",
     log:
         log_file("{dataset}/split"),

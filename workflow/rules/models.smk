@@ -2,6 +2,7 @@
 use rule trial as train with:
     input:
         split=SPLIT,
+        user_order=USER_ORDER,
         choice=lambda w: CHOICE.format(**w) if study.is_searched(w.model) else [],
     output:
         run=f"{DATASET}/runs/{{model}}.parquet",

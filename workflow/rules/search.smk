@@ -5,6 +5,7 @@ CHOICE = f"{DATASET}/search/{{model}}.json"
 use rule job as trial with:
     input:
         split=SPLIT,
+        user_order=USER_ORDER,
     output:
         record=f"{DATASET}/search/{{model}}/{{point}}.json",
     log:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from itemfair._measures.scores import all_scores
 from itemfair._runs.embeddings import read_directions
 from itemfair._runs.vocabulary import Vocabulary
 
-__all__ = ["AtK", "Embeddings", "Measures", "Runs", "Scoring", "Split", "Tables"]
+__all__ = ["AtK", "Embeddings", "GroupFile", "Measures", "Runs", "Scoring", "Split", "Tables"]
 
 Runs = dict[str, Path]  # by the model's name
 
@@ -27,6 +28,13 @@ class Embeddings:
     path: str
     header: list[str] | None
     sha256: str | None
+
+
+@dataclass(frozen=True)
+class GroupFile:
+    path: str
+    sha256: str | None
+    options: dict[str, Any]  # how to read the file
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,7 @@ def test_provenance(finished):
         "batch_size": 256,
         "max_epochs": 4,
         "patience": 10,
+        "validation_decimals": None,
         "trace": False,
     }
     assert record["packages"]["recbole"] == "1.2.0" and "commit" in record

@@ -36,7 +36,10 @@ def test_the_papers_six_datasets_as_their_files_turn_up(new_project):
         assert name in opening.partition("incomplete")[2]
     assert last_words.startswith(f" {tex},")
     assert list(project.table("scores")["dataset"].unique()) == six[:2]
-    assert "The largest gap to the paper" in output and "Traceback" not in output
+    assert "Against the paper on ml-1m" in output and "Traceback" not in output
+    count = "scores on lastfm and ml-1m match the paper to six decimals."
+    assert 0 < output.index(count) < output.index("lastfm, k = 10")
+    assert opening.index(count) < opening.index("This report repeats")
 
     output = project.run(tex, "--printshellcmds", succeeds=False)
     assert jobs_in(output) == set() and late[0] in output.rpartition("The report is")[2]

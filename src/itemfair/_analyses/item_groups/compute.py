@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from itemfair._analyses.inputs import Measures, Runs, Scoring, Split, Tables
+from itemfair._analyses.inputs import GroupFile, Measures, Runs, Scoring, Split, Tables
 from itemfair._files.read import read_table
 from itemfair._files.table.kinds import GROUPS, Known, Reading
 from itemfair._measures.groups import group_shares
@@ -18,13 +17,6 @@ TABLES = {
     "item_groups": "dataset model k group items catalogue_share exposure_share dcg_share "
     "relevant_share"
 }
-
-
-@dataclass(frozen=True)
-class GroupFile:
-    path: str
-    sha256: str | None
-    options: dict[str, Any]  # how to read the file
 
 
 @dataclass(frozen=True)

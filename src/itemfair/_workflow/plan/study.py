@@ -10,8 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from itemfair._analyses.inputs import Embeddings, Measures
-from itemfair._analyses.item_groups.compute import GroupFile
+from itemfair._analyses.inputs import Embeddings, GroupFile, Measures
 from itemfair._datasets.places import SOURCE_KEYS, fingerprint
 from itemfair._files.writing.atomic import sha256
 from itemfair._models.recipe import Recipe, Schedule
