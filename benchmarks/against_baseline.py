@@ -1,6 +1,8 @@
 """This checkout against the baseline release."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -43,27 +45,30 @@ def shapes(bench: Bench) -> None:
     print(
         f"\ntorch reaches {machine['flops'] / 1e9:.0f} GFLOP/s, {machine['bytes'] / 1e9:.0f} GB/s"
     )
-    versions = [bench.compiled(bench.ours), bench.compiled(bench.baseline)]
+    ours, totals = bench.compiled(bench.ours), []
 
     def rows() -> Iterator[list[Any]]:
         for dataset in bench.datasets:
-            new, old = (bench.epoch_times(version, dataset) for version in versions)
+            times = bench.epoch_times(ours, dataset)
+            hours = sum(times[model]["seconds"] * n for model, n in LASTFM_EPOCHS.items()) / 3600
+            totals.append([dataset, hours, times["peak_gb"]])
             for model in NETWORKS:
-                ours, theirs = new[model], old[model]
-                times = [theirs["seconds"], ours["seconds"], theirs["seconds"] / ours["seconds"]]
-                validation = [ours["validation"], ours["hit_rate"], ours["scored"]]
-                yield [dataset, model, *times, *validation]
+                keys = ("seconds", "validation", "hit_rate", "scored")
+                yield [dataset, model, *(times[model][key] for key in keys)]
 
-    validation = ["Of ours, validation", "Hit rate", "Share scored"]
-    print_table(["An epoch", "Model", *_TIMES, *validation], rows())
-    totals = []
+    header = ["An epoch", "Model", "Seconds", "Of which validation", "Hit rate", "Share scored"]
+    print_table(header, rows())
+    _, hours, memory = zip(*totals, strict=True)
+    print_table(["Estimate", "Hours", "Most GB"], [*totals, ["All", sum(hours), max(memory)]])
+    print_table(["An epoch on one core", "Model", *_TIMES], _side_by_side(bench))
+
+
+def _side_by_side(bench: Bench) -> Iterator[list[Any]]:
+    """Both versions at once, on a core each, so that a machine's drift slows them alike."""
+    versions = [bench.compiled(bench.baseline), bench.compiled(bench.ours)]
     for dataset in bench.datasets:
-        new, old = (bench.epoch_times(version, dataset) for version in versions)
-        before, after = (
-            sum(times[model]["seconds"] * n for model, n in LASTFM_EPOCHS.items()) / 3600
-            for times in (old, new)
-        )
-        totals.append([dataset, before, after, before / after, new["peak_gb"]])
-    _, before, after, _, memory = zip(*totals, strict=True)
-    totals.append(["All", sum(before), sum(after), sum(before) / sum(after), max(memory)])
-    print_table(["Estimate", f"{BASELINE}, hours", "Ours, hours", "Ratio", "Our most GB"], totals)
+        with ThreadPoolExecutor() as pool:
+            old, new = pool.map(partial(bench.epoch_times, dataset=dataset, threads=1), versions)
+        for model in NETWORKS:
+            before, after = old[model]["seconds"], new[model]["seconds"]
+            yield [dataset, model, before, after, before / after]
