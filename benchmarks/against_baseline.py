@@ -1,12 +1,13 @@
 """This checkout against the baseline release."""
 
+import itertools
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from bench import Bench, epochs_of, equal_epochs, jobs_of
+from bench import SHAPES, Bench, epochs_of, equal_epochs, jobs_of
 from harness import BASELINE, NETWORKS, Version, measure, print_table
 
 LASTFM_EPOCHS = {"BPR": 111, "NGCF": 117, "NeuMF": 67, "MultiVAE": 226}  # about as measured
@@ -60,15 +61,21 @@ def shapes(bench: Bench) -> None:
     print_table(header, rows())
     _, hours, memory = zip(*totals, strict=True)
     print_table(["Estimate", "Hours", "Most GB"], [*totals, ["All", sum(hours), max(memory)]])
-    print_table(["An epoch on one core", "Model", *_TIMES], _side_by_side(bench))
 
 
-def _side_by_side(bench: Bench) -> Iterator[list[Any]]:
-    """Both versions at once, on a core each, so that a machine's drift slows them alike."""
+def slowdown(bench: Bench) -> None:
+    """Both versions at once on one core, so that a shared machine's drift slows them alike."""
     versions = [bench.compiled(bench.baseline), bench.compiled(bench.ours)]
-    for dataset in bench.datasets:
-        with ThreadPoolExecutor() as pool:
-            old, new = pool.map(partial(bench.epoch_times, dataset=dataset, threads=1), versions)
-        for model in NETWORKS:
-            before, after = old[model]["seconds"], new[model]["seconds"]
-            yield [dataset, model, before, after, before / after]
+
+    def cpu_seconds(model: str, dataset: str, version: Version) -> float:
+        shape = SHAPES[dataset]
+        arguments = (model, dataset, [shape.users, shape.items, int(0.8 * shape.rows)])
+        return measure("epochs", "on_one_core", *arguments, version=version, threads=1)["seconds"]
+
+    def rows() -> Iterator[list[Any]]:
+        for dataset, model in itertools.product(bench.datasets, NETWORKS):
+            with ThreadPoolExecutor() as pool:
+                before, after = pool.map(partial(cpu_seconds, model, dataset), versions)
+            yield [dataset, model, before, after, after / before]
+
+    print_table(["An epoch", "Model", f"{BASELINE}, CPU s", "Ours, CPU s", "Ours / theirs"], rows())

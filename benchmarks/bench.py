@@ -35,7 +35,7 @@ class Bench:
     whole: bool
     datasets: list[str]
     have_kernels: set[Version] = field(default_factory=set)
-    _epochs: dict[tuple[Version, str, int], Any] = field(default_factory=dict)
+    _epochs: dict[tuple[Version, str], Any] = field(default_factory=dict)
 
     @cached_property
     def ours(self) -> Version:
@@ -83,9 +83,9 @@ class Bench:
         """Where `epoch_times` leaves the dataset's generated split."""
         return self.ours.kernels.with_name(f"{self.ours.kernels.name}-{dataset}")
 
-    def epoch_times(self, version: Version, dataset: str, threads: int = THREADS) -> Any:
+    def epoch_times(self, version: Version, dataset: str) -> Any:
         """Each network's epoch at this dataset's shape. Ours goes first, and makes the data."""
-        if (version, dataset, threads) not in self._epochs:
+        if (version, dataset) not in self._epochs:
             shape, plans = SHAPES[dataset], {}
             rates = PUBLISHED.query("dataset == @dataset and measure == 'HR'").set_index("model")
             for model in NETWORKS:
@@ -95,10 +95,10 @@ class Bench:
             self.generated(dataset).mkdir(exist_ok=True)
             size = [shape.users, shape.items, int(0.8 * shape.rows)]
             arguments = (dataset, size, str(self.generated(dataset)), plans)
-            self._epochs[version, dataset, threads] = measure(
-                "epochs", "epochs", *arguments, version=version, threads=threads
+            self._epochs[version, dataset] = measure(
+                "epochs", "epochs", *arguments, version=version
             )
-        return self._epochs[version, dataset, threads]
+        return self._epochs[version, dataset]
 
 
 def equal_epochs(epochs: int | None) -> dict[str, Any]:

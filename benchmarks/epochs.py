@@ -1,6 +1,8 @@
 """An epoch of each network on generated data, in this checkout or in the baseline."""
 
 import gc
+import os
+import time
 from importlib import import_module
 from pathlib import Path
 from pkgutil import resolve_name
@@ -91,6 +93,20 @@ def _epoch(
     validation = timed(lambda: ranking.validation_ndcg(network.scorer(), train, valid), repeats)
     del best
     return found | {"seconds": training + validation, "validation": validation}
+
+
+def on_one_core(model: str, dataset: str, shape: list[int]) -> dict[str, float]:
+    """The CPU seconds of an epoch, and of a validation on random rows."""
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+    _load_kernels(model)
+    train = skewed(*shape)
+    valid = sparse.random_array(train.shape, density=1 / shape[1], format="csr", rng=0)
+    network = _network(model, dataset, train)
+    _warm_up(network)
+    start = time.process_time()
+    network.train_epoch(1, *_generator())
+    ranking.validation_ndcg(network.scorer(), train, valid)
+    return {"seconds": time.process_time() - start}
 
 
 def epochs(

@@ -19,6 +19,7 @@ from harness import BASELINE, ROOT, Failed
 TRAINING = {
     "demo": against_baseline.demo,
     "shapes": against_baseline.shapes,
+    "slowdown": against_baseline.slowdown,
     "lastfm": against_recbole.lastfm,
     "book-x": against_baseline.book_x,
     "recbole": against_recbole.recbole,
