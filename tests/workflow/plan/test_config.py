@@ -1,9 +1,13 @@
 """Checking the config."""
 
+import re
+import shutil
+
 import pytest
-from support import study
+from support import ROOT, study
 
 from itemfair import InputError
+from itemfair._workflow.plan.config import checked
 
 
 @pytest.mark.parametrize(
@@ -55,3 +59,11 @@ def test_only_the_papers_protocol_is_compared_with_the_paper():
 
     assert compared() == compared(split="ratio", ratios=[0.8, 0.1, 0.1]) == ["lastfm"]
     assert compared(split="leave_one_out") == compared(ratios=[7, 1, 2]) == []
+
+
+def test_a_config_yaml_without_the_newer_keys_gets_their_defaults(tmp_path):
+    for folder in ("config", "workflow/schemas"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    path = tmp_path / "config/config.yaml"
+    path.write_text(re.sub(r"(?m)^(as_published|popularity|tail):.*", "", path.read_text()))
+    assert checked({}, tmp_path) == checked({}, ROOT)

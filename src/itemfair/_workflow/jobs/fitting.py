@@ -157,7 +157,7 @@ def stopping(fitted: Fitted, recipe: Recipe) -> tuple[list[dict[str, Any]], list
     warning = (
         f"With seed {recipe.seed}, early stopping hung on a near tie: epochs {closest.earlier} and "
         f"{closest.recent} are {abs(closest.margin):.6f} apart in validation NDCG@10. Rounding "
-        "could change where it stops; `min_epochs` can carry it past."
+        "could change where it stops; min_epochs can carry it past."
     )
     return [row | {"margin": closest.margin}], [warning] if abs(closest.margin) < _NEAR_TIE else []
 

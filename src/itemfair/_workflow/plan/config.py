@@ -20,6 +20,8 @@ from itemfair._models.recbole.defaults import (
 from itemfair._models.registry import SOLVERS
 
 Config = dict[str, Any]
+# Their defaults, for a config/config.yaml that its owner has kept from an earlier version.
+_NEWER_KEYS = {"as_published": True, "popularity": False, "tail": 0.8}
 
 
 def _load(path: Path) -> Config:
@@ -28,7 +30,7 @@ def _load(path: Path) -> Config:
 
 def checked(given: Mapping[str, Any], root: Path) -> Config:
     """With the catalogues, and its numbers as numbers; or an error that names what is wrong."""
-    config: Config = {"as_published": True}  # an edited config.yaml of version 0.2 lacks it
+    config: Config = dict(_NEWER_KEYS)
     # With config.yaml too, because Snakemake skips it for a module that is given a config.
     for name in ("config", "datasets", "models"):
         config |= _load(root / f"config/{name}.yaml")
