@@ -3,6 +3,7 @@
 import os
 import shutil
 import signal
+import time
 
 import pytest
 from projects import POP, SCORES, wait_for
@@ -56,6 +57,10 @@ def test_a_released_folder_is_picked_up(old, interrupted, state, tmp_path):
     has_records = state != "without Snakemake's records"
     if not has_records:
         shutil.rmtree(project.folder / ".snakemake")
+        # Then dates decide what reruns, and the order of the released version's jobs varies.
+        now = time.time()
+        for path in project.folder.glob("re*/**/*"):
+            os.utime(path, (now, now))
     project.install()
     before = [path for path in project.folder.glob("re*/**/*") if not path.name.startswith(".")]
     fits = stored_fits(project)
