@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -42,6 +43,17 @@ def cli(capsys):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "workflow: runs Snakemake; given by the test's fixtures")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    # Or every full collection of garbage would search all of torch and the other libraries.
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def pytest_itemcollected(item):

@@ -37,7 +37,7 @@ def warm_server():
     variables = _variables() | {"NUMBA_NUM_THREADS": "1", "PYTHONPATH": ""}
     with tempfile.TemporaryDirectory() as folder:  # a socket's path must be short
         address = Path(folder, "socket")
-        command = [sys.executable, "-P", _WARM / "server.py", address]
+        command = [sys.executable, _WARM / "server.py", address]
         with subprocess.Popen(command, env=variables, stdin=subprocess.DEVNULL) as server:
             try:
                 wait_for(address.exists, server)
@@ -106,13 +106,13 @@ class Project:
         """Snakemake's output for the study `t`."""
         return self.snakemake(*arguments, *_settings(cores), **options)
 
-    def snakemake(self, *arguments, succeeds=True, warm=True, **options):
-        """Its output. With `warm=False`, or an option such as `env`, no process is forked
-        from the warm server, whose libraries have already read their environment variables.
+    def snakemake(self, *arguments, succeeds=True, **options):
+        """Its output. With an option such as `env`, no process is forked from the warm server,
+        whose libraries have already read their environment variables.
         """
         command = [*_SNAKEMAKE, *arguments]
         with tempfile.TemporaryFile("a+", encoding="utf-8") as written:
-            if warm and self._server and not options:
+            if self._server and not options:
                 status = self._run_warm(command, written)
             else:
                 status = self._run_afresh(command, written, options)
@@ -147,6 +147,14 @@ class Project:
         self.run(*arguments, **options)
         logs = self.folder.glob("results/*/logs/**/*.log")
         return sorted(log.stem for log in logs if " INFO Fitting " in log.read_text())
+
+    def take_insertion_from(self, finished):
+        """That experiment uses no data, and its figures take longest to draw."""
+        for pattern in ("results/t/insertion.csv", "reports/t/figures/*_exposed_*.pdf"):
+            for path in finished.folder.glob(pattern):
+                copy = self.folder / path.relative_to(finished.folder)
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy(path, copy)
 
     def keep_figures(self, pattern):
         """Drawing is slow. These figures are now drawn again only if their tables change."""

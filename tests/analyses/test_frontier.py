@@ -2,6 +2,7 @@
 
 import math
 import sys
+from functools import cache
 from itertools import combinations, product
 
 import numpy as np
@@ -80,13 +81,18 @@ def in_nats(scaled, counts, lengths):
     return low + scaled * (high - low)
 
 
+@cache
+def every_choice_in_case(seed, measure):
+    return every_choice(*small_case(seed), measure)
+
+
 @pytest.mark.parametrize("fairness", ["Jain_ori", "Ent_our", "Gini_ori"])
 @pytest.mark.parametrize("measure", RELEVANCE)
 def test_points_are_real_and_the_proved_ones_are_undominated(measure, fairness):
     between = 0
     for seed in range(20):
         case = small_case(seed)
-        x, counts = every_choice(*case, measure)
+        x, counts = every_choice_in_case(seed, measure)
         y = fairness_of(counts, fairness.partition("_")[0])
         table = frontier_table(trace(problem(*case), measure, fairness, 99), measure, fairness)
         if fairness == "Ent_our":
@@ -105,9 +111,12 @@ def test_points_are_real_and_the_proved_ones_are_undominated(measure, fairness):
         if fairness != "Gini_ori":
             # No corner is missing: at any weight, one of the points is the best of all lists.
             linear = (lambda jain: -1 / jain) if fairness == "Jain_ori" else (lambda ent: ent)
-            for weight in np.geomspace(0.01, 100, 25):
-                best = (table["relevance"] + weight * linear(table["fairness"])).max()
-                assert best == pytest.approx((x + weight * linear(y)).max(), abs=1e-9), seed
+            weights = np.geomspace(0.01, 100, 25)[:, None]
+            best, of_all_lists = (
+                (np.asarray(relevance) + weights * linear(np.asarray(fair))).max(axis=1)
+                for relevance, fair in ((table["relevance"], table["fairness"]), (x, y))
+            )
+            assert best == pytest.approx(of_all_lists, abs=1e-9), seed
     assert between
 
 

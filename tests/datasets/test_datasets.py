@@ -5,6 +5,8 @@ import zipfile
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 import pytest
 import torch
 from support import REAL_DATA, ROOT, catalogue, clustered_interactions, real_file
@@ -63,6 +65,16 @@ def test_the_permutation_is_torchs(size):
     assert torch_permutation(size, 2020).tolist() == expected.tolist()
 
 
+def lines_of(*pieces):
+    """A line for each row. A piece is a column of text, or the same text in every line."""
+    lines = pc.binary_join_element_wise(*pieces, "\n", "")
+    return (
+        pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0]
+        .as_buffer()
+        .to_pybytes()
+    )
+
+
 @pytest.mark.parametrize("name", ["ml-1m", "amazon-lb", "amazon-is", "amazon-dm"])
 def test_generated_files_of_the_publishers_layout_and_size(name, tmp_path):
     users, items, size = COUNTS.loc[name, "raw"]
@@ -73,16 +85,14 @@ def test_generated_files_of_the_publishers_layout_and_size(name, tmp_path):
 
     user, item, rating = ids(users), random.permutation(ids(items)), random.integers(1, 6, size)
     time = random.integers(9 * 10**8, 15 * 10**8, size)
-    rows = zip(user.tolist(), item.tolist(), rating.tolist(), time.tolist(), strict=True)
+    u, i, r, t = (pa.array(x).cast(pa.string()) for x in (user, item, rating, time))
     path = tmp_path / DATASETS[name]["url"].rsplit("/")[-1]
     if name == "ml-1m":
         with zipfile.ZipFile(path, "w") as archive:
             archive.writestr("ml-1m/users.dat", "1::F::1::10::48067\n")
-            archive.writestr(
-                "ml-1m/ratings.dat", "".join(f"{u}::{i}::{r}::{t}\n" for u, i, r, t in rows)
-            )
+            archive.writestr("ml-1m/ratings.dat", lines_of(u, "::", i, "::", r, "::", t))
     else:
-        path.write_text("".join(f"{i:010},A{u}X,{r}.0,{t}\n" for u, i, r, t in rows))
+        path.write_bytes(lines_of(pc.ascii_lpad(i, 10, "0"), ",A", u, "X,", r, ".0,", t))
     raw = read_interactions(path, DATASETS[name])
     assert (len(raw.user.labels), len(raw.item.labels)) == (users, items)
     assert raw.item.label(0) == (str(item[0]) if name == "ml-1m" else f"{item[0]:010}")

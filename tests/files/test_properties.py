@@ -2,6 +2,7 @@
 
 import tempfile
 import warnings
+from functools import cache
 from pathlib import Path
 from random import Random
 
@@ -44,6 +45,16 @@ def stored(source, folder):
     return path
 
 
+@cache
+def plain_case(seed, size):
+    """Lists, the same as plain frames, and their scores."""
+    random = np.random.default_rng([seed, *size])
+    lists = {name: random_lists(random, *size) for name in ("run", "test", "seen")}
+    inputs = {name: shapes.frame(each) for name, each in lists.items()}
+    inputs |= {"items": range(shapes.N_ITEMS), "k": 3, "drop_seen": True}
+    return lists, inputs, scores(**inputs)
+
+
 @pytest.mark.parametrize(
     ("kind", "shape"),
     [("run", shape) for shape in shapes.RUNS]
@@ -52,11 +63,7 @@ def stored(source, folder):
 def test_every_shape_gives_the_same_scores(kind, shape, tmp_path, seed=0):
     write = (shapes.RUNS if kind == "run" else shapes.TESTS)[shape]
     for size in sizes_for(shape)[:: 4 if kind == "seen" else 1]:
-        random = np.random.default_rng([seed, *size])
-        lists = {name: random_lists(random, *size) for name in ("run", "test", "seen")}
-        inputs = {name: shapes.frame(each) for name, each in lists.items()}
-        inputs |= {"items": range(shapes.N_ITEMS), "k": 3, "drop_seen": True}
-        expected = scores(**inputs)
+        lists, inputs, expected = plain_case(seed, size)
         try:
             found = scores(**inputs | {kind: stored(write(lists[kind]), tmp_path)})
         except itemfair.InputError as error:

@@ -1,6 +1,7 @@
 """Every worked example in the paper."""
 
 import math
+from functools import cache
 from itertools import permutations, product
 
 import numpy as np
@@ -18,11 +19,16 @@ def of(text, n, **options):
     return scores(lists, n_items=n, k=len(lists[0]), **options)
 
 
-def span(measure, k, m, n, rounds):
-    values = [
+@cache
+def scores_of_all_lists(k, m, n, rounds):
+    return [
         all_scores(Lists.from_matrix(np.reshape(lists, (m, rounds, k)), n), None, k, Parameters())
         for lists in product(permutations(range(n), k), repeat=m * rounds)
     ]
+
+
+def span(measure, *sizes):
+    values = scores_of_all_lists(*sizes)
     return min(v[measure] for v in values), max(v[measure] for v in values)
 
 

@@ -13,24 +13,31 @@ import multiprocessing
 import os
 import runpy
 import socket
-import socketserver
 import sys
+from contextlib import suppress
 from importlib import import_module
 from multiprocessing.connection import wait
 
+from warm_client import WITH_TORCH
+
 LIBRARIES = """
     filelock jinja2 jsonschema matplotlib.backends.backend_pdf matplotlib.figure numba
-    ortools.graph.python.min_cost_flow pandas pooch pyarrow.csv pyarrow.dataset pyarrow.parquet
-    recbole.data.dataset requests rich.live scipy.optimize scipy.stats snakemake.cli
-    snakemake.report snakemake_executor_plugin_slurm statsmodels.stats.multitest torch
+    fontTools.subset ortools.graph.python.min_cost_flow pandas pooch pyarrow.csv pyarrow.dataset
+    pyarrow.parquet requests rich.live rich.table scipy.optimize scipy.stats smart_open
+    snakemake.cli snakemake.report snakemake_executor_plugin_slurm statsmodels.stats.multitest
 """
+FOR_NETWORKS = "torch recbole.data.dataset"
+FORK = multiprocessing.get_context("fork")
 
 
-def import_libraries():
-    for name in LIBRARIES.split():
+def import_libraries(names):
+    gc.disable()
+    for name in names.split():
         import_module(name)
     sys.modules["numba"].njit(lambda: 0)()  # Numba loads most of itself at its first use
     gc.freeze()  # or each fork's collector would copy all their memory
+    gc.enable()
+    atexit._clear()  # what the libraries would clean up is the server's, not a command's
 
 
 def run_as_python(arguments, folder, variables, streams):
@@ -41,9 +48,11 @@ def run_as_python(arguments, folder, variables, streams):
     os.environ.clear()
     os.environ.update(variables)
     sys.path[:0] = filter(None, variables.get("PYTHONPATH", "").split(os.pathsep))
+    sys.modules["numba"].config.CACHE_DIR = variables.get("NUMBA_CACHE_DIR", "")
     # As in a new process, so that a draw without a seed differs from run to run.
     sys.modules["numpy"].random.seed()
-    sys.modules["torch"].default_generator.seed()
+    if "torch" in sys.modules:
+        sys.modules["torch"].default_generator.seed()
     flag, *sys.argv = arguments
     try:
         if flag == "-m":
@@ -54,30 +63,41 @@ def run_as_python(arguments, folder, variables, streams):
         atexit._run_exitfuncs()
 
 
-class Command(socketserver.StreamRequestHandler):
-    def handle(self):
-        _, streams, _, _ = socket.recv_fds(self.request, 1, 2)
-        command = json.loads(self.rfile.readline()) | {"streams": streams}
-        process = multiprocessing.get_context("fork").Process(target=run_as_python, kwargs=command)
-        process.start()
-        if self.request in wait([process.sentinel, self.request]):
-            process.kill()  # the sender has gone
-            return
-        process.join()
-        self.wfile.write(b"%d\n" % process.exitcode)
+def start_command(sender):
+    _, streams, _, _ = socket.recv_fds(sender, 1, 2)
+    with sender.makefile() as lines:
+        command = json.loads(lines.readline()) | {"streams": streams}
+    process = FORK.Process(target=run_as_python, kwargs=command)
+    process.start()
+    for stream in streams:
+        os.close(stream)
+    return process
 
 
-class Server(socketserver.ForkingMixIn, socketserver.UnixStreamServer):
-    tests = os.getppid()
-
-    def service_actions(self):
-        super().service_actions()
-        if os.getppid() != self.tests:
-            sys.exit()
+def serve(listener, libraries):
+    """Until the process that started this one ends."""
+    owner, running = os.getppid(), {}
+    import_libraries(libraries)
+    while os.getppid() == owner:
+        ready = wait([listener, *running, *(x.sentinel for x in running.values())], timeout=0.5)
+        for sender, process in list(running.items()):
+            if sender in ready:  # it has gone
+                process.kill()
+            if sender in ready or process.sentinel in ready:
+                process.join()
+                with sender, suppress(BrokenPipeError):
+                    sender.sendall(b"%d\n" % running.pop(sender).exitcode)
+        if listener in ready:
+            sender, _ = listener.accept()
+            running[sender] = start_command(sender)
+    os._exit(0)
 
 
 if __name__ == "__main__":
-    with Server(sys.argv[1], Command) as server:
-        import_libraries()
-        atexit._clear()  # what the libraries would clean up is the server's, not a command's
-        server.serve_forever()
+    # A fork's time follows the process's memory, so only the networks get a server with torch.
+    addresses = (sys.argv[1] + WITH_TORCH, sys.argv[1])
+    with_torch, plain = (socket.create_server(x, family=socket.AF_UNIX) for x in addresses)
+    import_libraries(LIBRARIES)
+    if os.fork() == 0:
+        serve(with_torch, FOR_NETWORKS)
+    serve(plain, "")

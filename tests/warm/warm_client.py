@@ -4,14 +4,16 @@ import json
 import socket
 
 ADDRESS = "ITEMFAIR_TEST_SERVER"
+COLD_JOBS = "ITEMFAIR_TEST_COLD_JOBS"  # if set, only Snakemake's own processes are forked
+WITH_TORCH = "-torch"  # ends the second server's address
 
 
-def call(arguments, folder, variables, streams, timeout=None):
+def call(arguments, folder, variables, streams, timeout=None, with_torch=False):
     """Run `python *arguments`, writing to the two descriptors `streams`, and return its status."""
     command = {"arguments": arguments, "folder": str(folder), "variables": variables}
     with socket.socket(socket.AF_UNIX) as connection:
         connection.settimeout(timeout)
-        connection.connect(variables[ADDRESS])
+        connection.connect(variables[ADDRESS] + (WITH_TORCH if with_torch else ""))
         socket.send_fds(connection, [b"."], streams)
         connection.sendall(json.dumps(command).encode() + b"\n")
         with connection.makefile() as answer:

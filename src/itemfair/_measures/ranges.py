@@ -71,11 +71,11 @@ def _trade_slots(
         owned = item[slots] == giver[:, None]
         free = owned & ~is_among(list_id[slots] * n + taker[:, None], taken)
         # A last column stands for giving nothing.
-        pad = ((0, 0), (0, 1))
+        last = (len(giver), 1)
         return (
-            np.pad(np.where(owned, slots, -1), pad, constant_values=-1),
-            np.pad(np.where(owned, weight[slots], 0), pad),
-            np.pad(free, pad, constant_values=True),
+            np.concatenate([np.where(owned, slots, -1), np.full(last, -1)], axis=1),
+            np.concatenate([np.where(owned, weight[slots], 0), np.zeros(last)], axis=1),
+            np.concatenate([free, np.full(last, True)], axis=1),
         )
 
     given, given_weight, may_give = offers(rich, poor)

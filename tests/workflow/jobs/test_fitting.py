@@ -1,7 +1,6 @@
 """The jobs that fit a model or search its grid."""
 
 import json
-import os
 
 import pandas as pd
 import pytest
@@ -47,9 +46,11 @@ def test_a_stop_that_hung_on_a_near_tie_is_warned_of(runner_up, is_near):
     assert ["epochs 2 and 3 are 0.000900 apart" in text for text in warnings] == [True] * is_near
 
 
-def test_a_first_run_that_compiles_the_kernels_equals_a_later_one(project, tmp_path):
+def test_a_first_run_that_compiles_the_kernels_equals_a_later_one(project, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "new"))
     target, runs = "results/t/tiny/runs/NGCF.parquet", []
     for _ in range(2):
-        project.run(target, "--force", env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "new")})
+        project.run(target, "--force")
+        assert any(tmp_path.glob("new/**/*.nbc"))
         runs.append(project.stored("runs/NGCF"))
     pd.testing.assert_frame_equal(*runs, check_exact=True)

@@ -24,13 +24,15 @@ def test_the_html_report_has_captions(project):
     assert "asterisk marks" in " ".join((project.folder / "report.html").read_text().split())
 
 
-def test_one_model_without_latex_from_another_folder(new_project, tmp_path, monkeypatch):
+def test_one_model_without_latex_from_another_folder(
+    new_project, finished, project_at, tmp_path, monkeypatch
+):
     project, tools = new_project, tmp_path / "bin"
     tools.mkdir()
     for tool in ("bash", "which"):
         (tools / tool).symlink_to(shutil.which(tool))
     elsewhere = tmp_path / "elsewhere"
-    elsewhere.mkdir()
+    project_at(elsewhere).take_insertion_from(finished)
     shutil.copy(project.folder / "tiny.csv", elsewhere)
     project.configure(models=["Pop"])
     flags = ["--snakefile", str(project.folder / "Snakefile"), "--directory", str(elsewhere)]

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
-from itemfair._workflow.records import digests, syntax
+from itemfair._workflow.records import digests, syntax, syntax_cache
 
 # All that Python 3.11, 3.12 and 3.13 parse or print differently. U+1FAE8 is new in Unicode 15.
 SAMPLE = r'''
@@ -85,3 +85,27 @@ def test_code_that_differs_has_another_text():
 def test_imports_are_found_at_any_depth():
     code = syntax.read_code(b"import a.b\ndef f():\n if x:\n  from c import d\n")
     assert code.imports == {"a.b", "c", "c.d"}
+
+
+def test_kept_code_is_used_only_for_the_same_source_and_reader(write, monkeypatch):
+    path, parsed, read_code = write("a.py", "import b\ndef cost(): 1"), [], syntax.read_code
+    monkeypatch.setattr(syntax, "read_code", lambda *given: parsed.append(1) or read_code(*given))
+
+    def is_parsed(*ignored):
+        parsed.clear()
+        assert syntax_cache.cached_code(path, [*ignored]) == read_code(path.read_bytes(), ignored)
+        return bool(parsed)
+
+    assert [is_parsed(), is_parsed(), is_parsed("cost"), is_parsed()] == [True, False, True, True]
+    dates = path.stat().st_atime_ns, path.stat().st_mtime_ns
+    path.write_text("import c\ndef cost(): 1")
+    os.utime(path, ns=dates)
+    assert [is_parsed(), is_parsed()] == [True, False]
+    monkeypatch.setattr(syntax_cache, "_READER", b"another version")
+    assert [is_parsed(), is_parsed()] == [True, False]
+    (kept,) = path.parent.glob("__pycache__/*")
+    kept.write_bytes(kept.read_bytes()[:80])
+    assert [is_parsed(), is_parsed()] == [True, False]
+    shutil.rmtree(kept.parent)
+    kept.parent.touch()  # unlike a permission, a file in the way also stops root
+    assert [is_parsed(), is_parsed()] == [True, True]

@@ -10,7 +10,7 @@ from support import catalogue, need, study
 BAD = {"bad": {"algorithm": "BPR", "per_dataset": {"tiny": {"learning_rate": 1e30}}}}
 
 
-def test_the_papers_six_datasets_as_their_files_turn_up(new_project):
+def test_the_papers_six_datasets_as_their_files_turn_up(new_project, finished):
     need(shutil.which("pdflatex"), "pdflatex is not installed")
     project, six = new_project, study().datasets
     entries = {
@@ -20,6 +20,7 @@ def test_the_papers_six_datasets_as_their_files_turn_up(new_project):
     project.configure(
         datasets=six, models=["Pop", "ItemKNN"], dataset_catalogue=entries, permutations=9
     )
+    project.take_insertion_from(finished)
     late = six[2:]
     for name in six[:2]:
         shutil.move(project.folder / "later" / name, project.folder / "data/raw" / name)

@@ -9,6 +9,7 @@ import pytest
 from projects import SCORES
 from slurm_node import one_node_slurm
 from support import clustered_interactions, need
+from warm.warm_client import COLD_JOBS
 
 SLOW_SPLIT = "import sys, time\ntime.sleep(2 * ('large.csv' in sys.argv[1]))\n"
 
@@ -33,7 +34,7 @@ def test_under_conda_a_job_is_left_to_that_environments_python(new_project, flag
     assert f"own {own}" in output
 
 
-def test_slurm_gives_the_scores_of_a_local_run(project, tmp_path):
+def test_slurm_gives_the_scores_of_a_local_run(project, tmp_path, monkeypatch):
     need(
         os.environ.get("ITEMFAIR_TEST_SLURM"), "set ITEMFAIR_TEST_SLURM=1, as root, to start Slurm"
     )
@@ -55,8 +56,9 @@ def test_slurm_gives_the_scores_of_a_local_run(project, tmp_path):
         "--seconds-between-status-checks",
         "1",
     ]
+    monkeypatch.setenv(COLD_JOBS, "1")  # so that each job sets its own number of threads
     with one_node_slurm(tmp_path / "slurm") as submitted:
-        output = project.run(SCORES, *flags, cores=None, succeeds=False, warm=False)
+        output = project.run(SCORES, *flags, cores=None, succeeds=False)
         jobs = submitted()
     pd.testing.assert_frame_equal(project.table("scores"), local, check_exact=True)
     assert not any("obtain" in job or "rule_scores" in job for job in jobs)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from itemfair._errors import option
 from itemfair._files.table.kinds import DATASET, GROUPS, RUN, TEST, USERS, Kind, Reading
@@ -54,6 +55,7 @@ SESSION_NAMES = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)  # the search for a header asks many times for each cell
 def plain(name: str) -> str:
     """A column name without case, punctuation or RecBole's type.
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-import yaml
 from jsonschema import Draft202012Validator, ValidationError
 from snakemake.utils import update_config
 
@@ -18,14 +17,11 @@ from itemfair._models.recbole.defaults import (
     general_recommenders,
 )
 from itemfair._models.registry import SOLVERS
+from itemfair._workflow.plan.yaml_files import read_yaml
 
 Config = dict[str, Any]
 # Their defaults, for a config/config.yaml that its owner has kept from an earlier version.
 _NEWER_KEYS = {"as_published": True, "popularity": False, "tail": 0.8}
-
-
-def _load(path: Path) -> Config:
-    return dict(yaml.safe_load(path.read_text(encoding="utf-8")))
 
 
 def checked(given: Mapping[str, Any], root: Path) -> Config:
@@ -33,9 +29,9 @@ def checked(given: Mapping[str, Any], root: Path) -> Config:
     config: Config = dict(_NEWER_KEYS)
     # With config.yaml too, because Snakemake skips it for a module that is given a config.
     for name in ("config", "datasets", "models"):
-        config |= _load(root / f"config/{name}.yaml")
+        config |= read_yaml(root / f"config/{name}.yaml")
     update_config(config, given)
-    schema = _load(root / "workflow/schemas/config.schema.yaml")
+    schema = read_yaml(root / "workflow/schemas/config.schema.yaml")
     schema["$defs"]["layout"]["enum"] = LAYOUTS
     typed: Config = _typed(config, schema, schema["$defs"])
     _validate(typed, schema, [])

@@ -5,13 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from itemfair._datasets.prepare import CORE
 from itemfair._datasets.preprocess import RATIOS, shares
 from itemfair._models.recipe import Recipe, Schedule
 from itemfair._models.registry import SOLVERS, WITH_A_PUBLISHED_QUIRK
 from itemfair._seed import SEED
+from itemfair._workflow.plan.yaml_files import read_yaml
 
 PUBLISHED_K = 10
 # Inferred from the published scores: this run passed a near tie in validation that rounding can
@@ -40,7 +39,7 @@ class Paper:
             self.counts.setdefault(row["dataset"], {})[row["stage"]] = counts
 
     def _catalogue(self, name: str) -> dict[str, Any]:
-        (entries,) = yaml.safe_load((self._root / f"config/{name}.yaml").read_bytes()).values()
+        (entries,) = read_yaml(self._root / f"config/{name}.yaml").values()
         return dict(entries)
 
     def _table(self, name: str) -> list[dict[str, str]]:

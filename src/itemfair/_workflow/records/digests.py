@@ -8,7 +8,8 @@ from typing import Any
 
 from itemfair._files.layouts.registry import LAYOUTS
 from itemfair._models.registry import SOLVERS, implementation
-from itemfair._workflow.records.syntax import Code, read_code
+from itemfair._workflow.records.syntax import Code
+from itemfair._workflow.records.syntax_cache import cached_code
 
 SOURCE = Path(__file__).resolve().parents[3]
 _MODELS = "itemfair._models."
@@ -28,7 +29,7 @@ def _file(module: str) -> Path:
 def _code(module: str) -> Code:
     """A model's estimate of its cost changes no result, so it is left out."""
     ignored = ["cost"] if module.startswith(_MODELS) else []
-    return read_code(_file(module).read_bytes(), ignored)
+    return cached_code(_file(module), ignored)
 
 
 @cache
