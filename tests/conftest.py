@@ -43,6 +43,7 @@ def cli(capsys):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "workflow: runs Snakemake; given by the test's fixtures")
+    config.addinivalue_line("markers", "long: starts early, so that no worker is left with it")
 
 
 @pytest.hookimpl(wrapper=True)
@@ -64,9 +65,8 @@ def pytest_itemcollected(item):
 def pytest_collection_modifyitems(items):
     # The longest tests go first. The finished study leads, because it compiles the kernels.
     def turn(item):
-        if item.get_closest_marker("workflow") is None:
-            return 2
-        return 0 if "finished" in item.fixturenames else 1
+        is_long, runs_workflow = (bool(item.get_closest_marker(x)) for x in ("long", "workflow"))
+        return not is_long, "finished" not in item.fixturenames, not runs_workflow
 
     items.sort(key=turn)
 

@@ -96,39 +96,40 @@ class Project:
     def command(self, *arguments, cores=2):
         return [*_SNAKEMAKE, *arguments, *_settings(cores)]
 
-    def start(self, *arguments, **options):
-        """A run that goes on beside the test, in a process group of its own."""
-        options = {"stderr": subprocess.DEVNULL, "env": _variables()} | options
+    def start(self, *arguments, warm=True, **options):
+        """A run that goes on beside the test, in a process group of its own.
+
+        Signal the whole group, or else give `warm=False`: the process only waits for the server.
+        """
+        variables = self._warm_variables() if warm and self._server else _variables()
+        options = {"stdin": subprocess.DEVNULL, "stderr": subprocess.DEVNULL} | options
         command = self.command(*arguments)
-        return subprocess.Popen(command, cwd=self.folder, start_new_session=True, **options)
+        return subprocess.Popen(command, cwd=self.folder, env=variables, process_group=0, **options)
 
     def run(self, *arguments, cores=2, **options):
         """Snakemake's output for the study `t`."""
         return self.snakemake(*arguments, *_settings(cores), **options)
 
-    def snakemake(self, *arguments, succeeds=True, **options):
-        """Its output. With an option such as `env`, no process is forked from the warm server,
-        whose libraries have already read their environment variables.
-        """
+    def snakemake(self, *arguments, succeeds=True):
+        """Its output."""
         command = [*_SNAKEMAKE, *arguments]
         with tempfile.TemporaryFile("a+", encoding="utf-8") as written:
-            if self._server and not options:
-                status = self._run_warm(command, written)
-            else:
-                status = self._run_afresh(command, written, options)
+            status = (self._run_warm if self._server else self._run_afresh)(command, written)
             written.seek(0)
             output = written.read()
         assert (status == 0) == succeeds, output[-6000:]
         return output
 
-    def _run_warm(self, command, output):
+    def _warm_variables(self):
         paths = os.pathsep.join([str(_WARM), os.getenv("PYTHONPATH", "")]).rstrip(os.pathsep)
-        variables = _variables() | {warm_client.ADDRESS: self._server, "PYTHONPATH": paths}
-        streams = [output.fileno()] * 2
+        return _variables() | {warm_client.ADDRESS: self._server, "PYTHONPATH": paths}
+
+    def _run_warm(self, command, output):
+        variables, streams = self._warm_variables(), [output.fileno()] * 2
         return warm_client.call(command[1:], self.folder, variables, streams, _TIMEOUT_SECONDS)
 
-    def _run_afresh(self, command, output, options):
-        options = {"env": _variables(), "timeout": _TIMEOUT_SECONDS} | options
+    def _run_afresh(self, command, output):
+        options = {"env": _variables(), "timeout": _TIMEOUT_SECONDS}
         done = subprocess.run(command, cwd=self.folder, stdout=output, stderr=output, **options)
         return done.returncode
 

@@ -68,11 +68,8 @@ def test_the_permutation_is_torchs(size):
 def lines_of(*pieces):
     """A line for each row. A piece is a column of text, or the same text in every line."""
     lines = pc.binary_join_element_wise(*pieces, "\n", "")
-    return (
-        pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0]
-        .as_buffer()
-        .to_pybytes()
-    )
+    (text,) = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")
+    return text.as_buffer().to_pybytes()
 
 
 @pytest.mark.parametrize("name", ["ml-1m", "amazon-lb", "amazon-is", "amazon-dm"])

@@ -40,8 +40,10 @@ def import_libraries(names):
     atexit._clear()  # what the libraries would clean up is the server's, not a command's
 
 
-def run_as_python(arguments, folder, variables, streams):
+def run_as_python(arguments, folder, variables, group, streams):
     """Do what `python -m MODULE ...` or `python -P SCRIPT ...` does."""
+    with suppress(PermissionError):  # a cluster's job is in another session
+        os.setpgid(0, group)  # so that a signal to the sender's group reaches this process too
     for number, stream in enumerate(streams, start=1):
         os.dup2(stream, number)
     os.chdir(folder)

@@ -1,4 +1,4 @@
-"""With this folder on PYTHONPATH, a Python that Snakemake starts hands its work to server.py."""
+"""With this folder on PYTHONPATH, Snakemake and its jobs hand their work to server.py."""
 
 import os
 import sys
@@ -9,8 +9,8 @@ from warm_client import COLD_JOBS, call
 arguments = sys.orig_argv[1:]
 is_job = arguments[:1] == ["-P"] and arguments[1].endswith("__main__.py")
 is_job_of_version_1 = arguments[:2] == ["-m", "itemfair._jobs"]
-is_snakemake_on_a_node = arguments[:2] == ["-m", "snakemake"]
-if is_snakemake_on_a_node or ((is_job or is_job_of_version_1) and COLD_JOBS not in os.environ):
+is_snakemake = arguments[:2] == ["-m", "snakemake"]
+if is_snakemake or ((is_job or is_job_of_version_1) and COLD_JOBS not in os.environ):
     trains = any(x.endswith(".log") and ("train" in x or "trial" in x) for x in arguments)
     status = call(arguments, Path.cwd(), dict(os.environ), [1, 2], with_torch=trains)
     if status < 0:

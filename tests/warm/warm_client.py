@@ -1,6 +1,7 @@
 """Sends a command to server.py. Every job imports this, so it uses only small modules."""
 
 import json
+import os
 import socket
 
 ADDRESS = "ITEMFAIR_TEST_SERVER"
@@ -11,6 +12,7 @@ WITH_TORCH = "-torch"  # ends the second server's address
 def call(arguments, folder, variables, streams, timeout=None, with_torch=False):
     """Run `python *arguments`, writing to the two descriptors `streams`, and return its status."""
     command = {"arguments": arguments, "folder": str(folder), "variables": variables}
+    command["group"] = os.getpgrp()
     with socket.socket(socket.AF_UNIX) as connection:
         connection.settimeout(timeout)
         connection.connect(variables[ADDRESS] + (WITH_TORCH if with_torch else ""))

@@ -12,6 +12,8 @@ from support import assert_same
 
 from itemfair._workflow.records.store import Entry
 
+pytestmark = pytest.mark.long
+
 TEX = "reports/t/report.tex"
 
 

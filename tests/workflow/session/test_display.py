@@ -3,7 +3,6 @@
 import os
 import re
 import signal
-import subprocess
 
 from projects import BPR
 
@@ -17,13 +16,14 @@ def test_the_last_words_are_the_scores_and_the_report(finished):
     assert "timestamp" in tex and "incomplete" not in tex
 
 
-def test_a_terminal_shows_each_running_job(trained_project):
+def test_a_terminal_shows_each_running_job(trained_project, monkeypatch):
     project = trained_project
     project.configure(training={"max_epochs": 100_000, "patience": 100_000})
     screen, terminal = os.openpty()
-    variables = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("COLUMNS", "100")
     shown = b""
-    with project.start(BPR, stderr=terminal, stdin=subprocess.DEVNULL, env=variables) as process:
+    with project.start(BPR, stderr=terminal) as process:
         os.close(terminal)
         try:
             while b"best validation NDCG 0." not in shown:

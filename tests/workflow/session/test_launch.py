@@ -17,6 +17,7 @@ from itemfair._workflow.session import launch
 
 
 @pytest.mark.workflow
+@pytest.mark.long
 def test_a_wheel_runs_the_study_in_the_current_folder(tmp_path):
     build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT]
     subprocess.run(build, check=True, capture_output=True)

@@ -3,6 +3,7 @@
 import re
 import shutil
 
+import pytest
 import stand_ins
 from projects import SCORES, jobs_in
 from support import catalogue, need, study
@@ -10,6 +11,18 @@ from support import catalogue, need, study
 BAD = {"bad": {"algorithm": "BPR", "per_dataset": {"tiny": {"learning_rate": 1e30}}}}
 
 
+def repeat_figures(project, drawn, others):
+    """Drawing is slow, so the other datasets take the first one's figures to fill their pages."""
+    folder = project.folder / "reports/t/figures"
+    for path in folder.glob(f"*_{drawn}.pdf"):
+        for name in others:
+            shutil.copy(path, folder / path.name.replace(drawn, name))
+    for path in folder.iterdir():
+        path.touch()
+    project.keep_figures("*.pdf")
+
+
+@pytest.mark.long
 def test_the_papers_six_datasets_as_their_files_turn_up(new_project, finished):
     need(shutil.which("pdflatex"), "pdflatex is not installed")
     project, six = new_project, study().datasets
@@ -26,7 +39,7 @@ def test_the_papers_six_datasets_as_their_files_turn_up(new_project, finished):
         shutil.move(project.folder / "later" / name, project.folder / "data/raw" / name)
 
     tex = "reports/t/report.tex"
-    output = project.run(tex, "--printshellcmds", succeeds=False)
+    output = project.run(tex, "figures", "--printshellcmds", succeeds=False)
     before, _, rest = output.partition("rule solve")
     last_words = rest.rpartition("The report is")[2]
     opening = (project.folder / tex).read_text().partition(r"\tableofc")[0]
@@ -45,10 +58,12 @@ def test_the_papers_six_datasets_as_their_files_turn_up(new_project, finished):
     output = project.run(tex, "--printshellcmds", succeeds=False)
     assert jobs_in(output) == set() and late[0] in output.rpartition("The report is")[2]
 
-    jobs = project.ran("--config", "mirror=later")
+    jobs = project.ran(tex, "--config", "mirror=later")
     assert {job.split()[1] for job in jobs if " " in job} == set(late)
     assert list(project.table("reproduction")["dataset"].unique()) == six
     assert "incomplete" not in (project.folder / tex).read_text()
+    repeat_figures(project, six[0], late)
+    assert "pdf" in project.ran("--config", "mirror=later")
     assert "Overfull" not in (project.folder / "results/t/logs/pdf.log").read_text()
 
 

@@ -27,13 +27,17 @@ def test_the_longest_fit_starts_first(new_project):
 
 
 @pytest.mark.parametrize(("flags", "own"), [([], "True"), (["--sdm", "conda"], "False")])
-def test_under_conda_a_job_is_left_to_that_environments_python(new_project, flags, own):
+def test_under_conda_a_job_is_left_to_that_environments_python(
+    new_project, flags, own, monkeypatch
+):
     project = new_project
     project.append("Snakefile", "\nsys.exit(f\"own {os.environ['PATH'] != '/usr/bin:/bin'}\")\n")
-    output = project.run(*flags, succeeds=False, env=os.environ | {"PATH": "/usr/bin:/bin"})
+    monkeypatch.setenv("PATH", "/usr/bin:/bin")
+    output = project.run(*flags, succeeds=False)
     assert f"own {own}" in output
 
 
+@pytest.mark.long
 def test_slurm_gives_the_scores_of_a_local_run(project, tmp_path, monkeypatch):
     need(
         os.environ.get("ITEMFAIR_TEST_SLURM"), "set ITEMFAIR_TEST_SLURM=1, as root, to start Slurm"

@@ -34,7 +34,7 @@ def project(new_project):
 @contextmanager
 def stopping(project):
     """Yields a run, which must have been told to stop by the end of the block."""
-    with project.start(SCORES, stderr=subprocess.PIPE, text=True) as process:
+    with project.start(SCORES, warm=False, stderr=subprocess.PIPE, text=True) as process:
         try:
             yield process
             output = process.communicate(timeout=PATIENCE)[1]
