@@ -5,7 +5,7 @@ BENCH ?=
 
 BIN := .venv/bin
 INSTALLED := .venv/installed
-PYTEST := $(BIN)/pytest --numprocesses $(CORES) --dist worksteal
+PYTEST := $(BIN)/pytest --dist worksteal
 
 .PHONY: demo check test lint install bench
 
@@ -13,11 +13,12 @@ demo: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES) --configfile config/demo.yaml $(if $(CONFIG),--config $(CONFIG))
 
 check: lint
-	$(PYTEST) -m "not workflow"
+	$(PYTEST) --numprocesses $(CORES) -m "not workflow"
 
+# With a spare worker, because the workflow's tests often wait.
 test: lint
 	$(BIN)/snakemake --lint
-	$(PYTEST)
+	$(PYTEST) --numprocesses $$(($(CORES) + 1))
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

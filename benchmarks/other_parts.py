@@ -86,7 +86,7 @@ def _at_size(bench: Bench, work: str) -> None:
     def rows() -> Iterator[list[object]]:
         for taste in ("shared", "local"):
             small = measure("scoring", work, 5_000, taste, 5, threads=1)
-            large = measure("scoring", work, 50_000, taste, 1, threads=1)
+            large = measure("scoring", work, 50_000, taste, 3, threads=1)
             old = measure("scoring", work, 50_000, taste, 1, version=bench.baseline, threads=1)
             is_same = math.isclose(large["objective"], old["objective"], rel_tol=1e-9)
             growth = [large[key] / (small[key] or math.nan) for key in ("seconds", "gb")]

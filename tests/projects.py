@@ -157,9 +157,11 @@ class Project:
                 copy.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy(path, copy)
 
-    def keep_figures(self, pattern):
+    def keep_figures(self, *patterns):
         """Drawing is slow. These figures are now drawn again only if their tables change."""
-        figures = self.folder.glob(f"reports/t/figures/{pattern}")
+        figures = [
+            x for pattern in patterns for x in self.folder.glob(f"reports/t/figures/{pattern}")
+        ]
         self.run("--cleanup-metadata", *(str(path.relative_to(self.folder)) for path in figures))
 
     def stored(self, name, dataset="tiny"):
@@ -190,6 +192,8 @@ def work(jobs):
 
 
 def wait_for(condition, process):
+    deadline = time.monotonic() + _TIMEOUT_SECONDS
     while not condition():
+        assert time.monotonic() < deadline, "the run is stuck"
         assert process.poll() is None, "the run ended first"
-        time.sleep(0.005)
+        time.sleep(0.02)

@@ -30,7 +30,8 @@ def interrupted(release, shared, tmp_path):
         project.create(checkout(RELEASES[release], tmp_path / "code"))
         project.configure(models=["Pop", "BPR"], training={"max_epochs": 30, "patience": 30})
         project.run(POP)
-        with project.start("--config", "checkpoint_seconds=0") as process:
+        warm = release != "version 1"  # whose job starts itself again, which a fork cannot
+        with project.start("--config", "checkpoint_seconds=0", warm=warm) as process:
             wait_for(lambda: any(project.folder.glob("results/**/*.checkpoint")), process)
             os.killpg(process.pid, signal.SIGKILL)
 

@@ -23,7 +23,7 @@ _MOST_PARTS = 100  # that get a flow of their own
 
 @dataclass(frozen=True)
 class _Doubts:
-    taken: Bools  # the offers that are taken at any prices within the margins
+    taken: Ints  # the offers that are taken at any prices within the margins
     open: Ints  # those that are taken at some
     cost: Ints  # of each open offer, near 0: its user's threshold less its gain after the price
 
@@ -32,6 +32,8 @@ def clear(market: Market, label: str) -> Bools:
     """Which offers are taken. `label` names the work in the line of progress."""
     offers = np.bincount(market.user, minlength=len(market.takes))
     chooses = (market.takes > 0) & (market.takes < offers)
+    if chooses.all():
+        return _choose(market, label)
     taken, kept = (market.takes >= offers)[market.user], np.flatnonzero(chooses[market.user])
     if len(kept):
         choosers = replace(
@@ -62,11 +64,12 @@ def _choose(market: Market, label: str) -> Bools:
     is_left = np.isin(part, part[unsettled])
     is_large = np.bincount(part[market.item], minlength=n) > len(cost) // _MOST_PARTS
     batch = np.where(is_large[part], part, -1)
+    batch_of_offer = np.where(is_left, batch, -2).astype(np.int32)[market.item]
     for number in np.unique(batch[is_left]):
         progress.report(f"{label}, the exact choice")
         items = is_left & (batch == number)
-        offers = np.flatnonzero(items[market.item])
-        doubts = _Doubts(np.zeros_like(taken), offers, cost[offers])
+        offers = np.flatnonzero(batch_of_offer == number)
+        doubts = _Doubts(offers[:0], offers, cost[offers])
         taken[offers] = _solve(market, doubts, items, np.zeros(n, np.int64), None)[0]
     return taken
 
@@ -86,7 +89,7 @@ def _within_margins(market: Market, estimate: Estimate, label: str) -> tuple[Boo
         items = np.isin(part, part[unsettled])
         again = items[market.item[doubts.open]]
         rest = replace(doubts, open=doubts.open[again], cost=doubts.cost[again])
-        taken |= doubts.taken
+        taken[doubts.taken] = True
         taken[rest.open], unsettled = _solve(market, rest, items, price, margin)
         if not unsettled.any():
             break
@@ -104,7 +107,7 @@ def _doubts(market: Market, price: Ints, margin: Ints) -> _Doubts:
     taken = worst > first_left[market.user]
     open_ = np.flatnonzero(~taken & (best >= last_taken[market.user]))
     threshold = (last_taken + first_left) // 2
-    return _Doubts(taken, open_, threshold[market.user[open_]] - net[open_])
+    return _Doubts(np.flatnonzero(taken), open_, threshold[market.user[open_]] - net[open_])
 
 
 def _parts(market: Market, offers: Ints) -> Ints:

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from itemfair._analyses.frontier.solver import max_flow
+from itemfair._analyses.frontier.cuts import minimum_cut
 from itemfair._arrays import Bools, Ints
 
 
@@ -43,13 +43,12 @@ def find_levels(
         backwards = used[arcs]
         start, end = np.where(backwards, head, tail), np.where(backwards, tail, head)
         level = (low + high) // 2
-        if guess:
+        if guess and len(arcs) > n_nodes:  # it saves large flows, but halving ends sooner
             level = guess(low, sent, np.bincount(end, minlength=n_nodes))
         level = np.maximum(np.minimum(level, high - 1), low)
 
         excess = np.where(is_open, supply(level) - sent, 0)
-        moved, above = max_flow(start, end, np.ones(len(arcs), np.int64), excess)
-        moved = np.flatnonzero(moved)
+        moved, above = minimum_cut(start, end, excess)
         used[arcs[moved]] ^= True
         sent += np.bincount(start[moved], minlength=n_nodes)
         sent -= np.bincount(end[moved], minlength=n_nodes)

@@ -9,6 +9,7 @@ from itemfair._analyses.frontier.clearing import clear
 from itemfair._analyses.frontier.evenest import Levels, best_of_evenest, evenest_levels
 from itemfair._analyses.frontier.flow import SQUARES, units, with_headroom
 from itemfair._analyses.frontier.market import Market
+from itemfair._analyses.frontier.ordering import offers_in_order
 from itemfair._arrays import Bools, Floats, Ints, places_in_groups
 from itemfair._measures.lists import Lists
 from itemfair._measures.table import ROUNDING
@@ -35,21 +36,19 @@ class Reranker:
     def __init__(
         self, lists: Lists, score: Floats | None, k: int, user_order: Ints, item_order: Ints
     ) -> None:
-        """The solver meets users and items in the given orders, which settle equal optima."""
+        """The given orders of users and items settle equal optima."""
         self.lists, self.k = lists, k
         ranked = score is None or why_ranks(lists, score)
         gain = np.asarray(-lists.position if ranked else score, dtype=float)
         gain = gain / (np.abs(gain).max() or 1)
         # A list's length is fixed, so only the differences within it matter.
         gain -= gain[np.cumsum(lists.lengths)[lists.list_id] - 1]
-        self._slot = np.argsort(user_order[lists.user], kind="stable")  # of each offer
+        self._slot, self._item = offers_in_order(lists, user_order, item_order)
         self._gain = gain[self._slot] / (gain.max() or 1)
         self._position = lists.position[self._slot]
         self._top = self._position < k
         self._user = np.cumsum(self._position == 0) - 1
         self._takes = np.bincount(self._user[self._top])
-        item = item_order[lists.item[self._slot]]
-        self._item = (np.cumsum(np.bincount(item) > 0) - 1)[item]
         self._top_counts = np.bincount(self._item[self._top], minlength=self._item.max() + 1)
 
     def _in_units(self, price: float, headroom: int) -> Market:
