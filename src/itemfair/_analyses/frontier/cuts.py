@@ -1,34 +1,67 @@
-"""A minimum cut of a network whose arcs carry one unit. Counting settles part of it first."""
+"""A minimum cut of a network whose arcs carry one unit, with the solver given few of the arcs."""
 
 import numpy as np
 
 from itemfair._analyses.frontier.solver import max_flow
 from itemfair._arrays import Bools, Ints
 
-_WORTH_A_PASS = 0.05  # of the arcs that are left
+_WORTH_A_PASS = 0.1  # the share of the arcs that counting must settle
+_ARCS_IN_A_BATCH = 100_000  # which fit in the processor's cache
+_SPARE = 3  # arcs in a sample, for each that a node can use
 
 
-def minimum_cut(tail: Ints, head: Ints, supply: Ints) -> tuple[Ints, Bools]:
+def minimum_cut(tail: Ints, head: Ints, supply: Ints, group: Ints) -> tuple[Ints, Bools]:
     """The arcs in use, and the nodes that the supply left over can reach.
 
-    No arc from one of those nodes to another kind is free, and none the other way is in use.
+    Every arc out of those nodes is in use, and none into them. No arc joins two groups of nodes.
     """
-    n_nodes, arcs, used = len(supply), np.arange(len(tail)), []
-    while len(arcs):
-        # A node that wants all that its arcs can bring is never reached, and one that has more
-        # than its arcs can carry always is. Either way, those arcs may as well be used.
+    used, left, supply = _settle_by_counting(tail, head, supply)
+    tail, head, reached = tail[left], head[left], supply > 0
+    batch = np.cumsum(np.bincount(group[tail], minlength=group.max() + 1)) // _ARCS_IN_A_BATCH
+    batch_of_node = batch.astype(np.int32)[group]
+    batch_of_arc = batch_of_node[tail]
+    for number in np.unique(batch):
+        arcs, nodes = np.flatnonzero(batch_of_arc == number), batch_of_node == number
+        if len(arcs):
+            carrying, found = _cut(tail[arcs], head[arcs], supply * nodes)
+            used.append(left[arcs[carrying]])
+            reached[nodes] = found[nodes]
+    return np.concatenate([left[:0], *used]), reached
+
+
+def _settle_by_counting(tail: Ints, head: Ints, supply: Ints) -> tuple[list[Ints], Ints, Ints]:
+    """The arcs that may as well be used, those that are left open, and the supply that is left.
+
+    A node that wants all that its arcs can bring is never reached. One that has more than its arcs
+    can carry off always is.
+    """
+    n_nodes, left, used = len(supply), np.arange(len(tail)), []
+    while len(left):
         takes_all = np.bincount(head, minlength=n_nodes) <= -supply
         gives_all = np.bincount(tail, minlength=n_nodes) < supply
-        kind = takes_all.astype(np.int8) - gives_all
-        of_tail, of_head = kind[tail], kind[head]
-        is_left = (of_tail | of_head) == 0
-        if np.count_nonzero(is_left) > (1 - _WORTH_A_PASS) * len(arcs):
+        need = takes_all.astype(np.int8) - gives_all
+        of_tail, of_head = need.take(tail), need.take(head)
+        is_open = (of_tail | of_head) == 0
+        if np.count_nonzero(is_open) > (1 - _WORTH_A_PASS) * len(left):
             break
-        full = np.flatnonzero(of_tail < of_head)
-        used.append(arcs[full])
+        full, open_ = np.flatnonzero(of_tail < of_head), np.flatnonzero(is_open)
+        used.append(left[full])
         supply = supply + np.bincount(head[full], minlength=n_nodes)
         supply -= np.bincount(tail[full], minlength=n_nodes)
-        left = np.flatnonzero(is_left)
-        arcs, tail, head = arcs[left], tail[left], head[left]
-    flow, reached = max_flow(tail, head, np.ones(len(arcs), np.int64), supply)
-    return np.concatenate([*used, arcs[flow > 0]]), reached
+        left, tail, head = left[open_], tail[open_], head[open_]
+    return used, left, supply
+
+
+def _cut(tail: Ints, head: Ints, supply: Ints) -> tuple[Ints, Bools]:
+    """A popular item can use few of its arcs, so a sample of them often gives the cut."""
+    if len(tail) > _ARCS_IN_A_BATCH and supply[supply > 0].sum() > len(tail) / 10:
+        arriving, leaving = (np.bincount(end, minlength=len(supply)) for end in (head, tail))
+        chance = _SPARE * (leaving - supply + 1) / np.maximum(arriving, 1)
+        sample = np.flatnonzero(np.random.default_rng(0).random(len(head)) < chance[head])
+        if len(sample) < 0.7 * len(tail):
+            flow, reached = max_flow(tail[sample], head[sample], np.ones_like(sample), supply)
+            leads_out = reached[tail] & ~reached[head]
+            if np.count_nonzero(leads_out) == np.count_nonzero(leads_out[sample]):
+                return sample[flow > 0], reached
+    flow, reached = max_flow(tail, head, np.ones_like(tail), supply)
+    return np.flatnonzero(flow), reached

@@ -34,23 +34,21 @@ def find_levels(
     n_nodes = len(highest)
     low, high, used = np.zeros_like(highest), highest, np.zeros(len(tail), dtype=bool)
     sent, arcs = np.zeros(n_nodes, np.int64), np.arange(len(tail))
-    tail, head = tail.astype(np.int32), head.astype(np.int32)
+    start, end = tail, head  # an arc in use is turned round, so that it can be given up
     while (is_open := low < high).any():
         group = np.where(is_open, low, -1 - np.arange(n_nodes)).astype(np.int32)
-        within = group[tail] == group[head]
-        if not within.all():
-            arcs, tail, head = arcs[within], tail[within], head[within]
-        backwards = used[arcs]
-        start, end = np.where(backwards, head, tail), np.where(backwards, tail, head)
+        within = np.flatnonzero(group[start] == group[end])
+        arcs, start, end = arcs[within], start[within], end[within]
         level = (low + high) // 2
         if guess and len(arcs) > n_nodes:  # it saves large flows, but halving ends sooner
             level = guess(low, sent, np.bincount(end, minlength=n_nodes))
         level = np.maximum(np.minimum(level, high - 1), low)
 
         excess = np.where(is_open, supply(level) - sent, 0)
-        moved, above = minimum_cut(start, end, excess)
+        moved, above = minimum_cut(start, end, excess, low)
         used[arcs[moved]] ^= True
         sent += np.bincount(start[moved], minlength=n_nodes)
         sent -= np.bincount(end[moved], minlength=n_nodes)
+        start[moved], end[moved] = end[moved], start[moved]
         low, high = np.where(above, level + 1, low), np.where(is_open & ~above, level, high)
     return low, used

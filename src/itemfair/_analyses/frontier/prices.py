@@ -18,9 +18,9 @@ from itemfair._arrays import Floats, Ints
 
 # The first stage's scale, in spreads of the gains. Exact targets move prices further than steps do.
 _COARSEST_FOR_TARGETS, _COARSEST_FOR_STEPS = 0.33, 0.08
-_FINEST = 0.05  # the last stage's scale, in spacings of the gains
+_FINEST = 0.1  # the last stage's scale, in spacings of the gains
 _MARGIN = 0.2  # of a price that has settled, in spacings
-_STAGES_TO_GO = 10  # for a price that still moves
+_STAGES_TO_GO = 5  # for a price that still moves
 _DOUBT = 3  # an offer is in doubt within this many times the scale
 _FEWEST_ITERATIONS, _MOST_ITERATIONS = 12, 80  # in a stage: more, the fewer offers are in doubt
 _MOST_SLOW_STAGES = 3  # in which the prices still move too far for the scale to fall much

@@ -42,7 +42,7 @@ class Reranker:
         gain = np.asarray(-lists.position if ranked else score, dtype=float)
         gain = gain / (np.abs(gain).max() or 1)
         # A list's length is fixed, so only the differences within it matter.
-        gain -= gain[np.cumsum(lists.lengths)[lists.list_id] - 1]
+        gain -= np.repeat(gain[np.cumsum(lists.lengths) - 1], lists.lengths)
         self._slot, self._item = offers_in_order(lists, user_order, item_order)
         self._gain = gain[self._slot] / (gain.max() or 1)
         self._position = lists.position[self._slot]
@@ -91,7 +91,7 @@ class Reranker:
         return with_headroom(solve)
 
     def _unevenness(self, offers: Bools) -> float:
-        return SQUARES.of(np.bincount(self._item[offers]))
+        return SQUARES.of(np.bincount(self._item.compress(offers)))
 
     def _offers_taken(self, strength: float) -> Bools:
         if strength == 0:
@@ -100,7 +100,8 @@ class Reranker:
         room = self._unevenness(self._top) - lowest
         if room == 0:
             return self._top
-        loss = self._gain[self._top & ~evenest].sum() - self._gain[evenest & ~self._top].sum()
+        given_up, added = (np.flatnonzero(x) for x in (self._top > evenest, evenest > self._top))
+        loss = self._gain[given_up].sum() - self._gain[added].sum()
         if strength == 1 or loss <= ROUNDING:
             return evenest
         price = strength / (1 - strength) * loss / room
@@ -114,7 +115,7 @@ class Reranker:
 
     def chosen(self, strength: float) -> Ints:
         """The slots that stay, in order."""
-        return np.sort(self._slot[self._offers_taken(strength)])
+        return np.sort(self._slot.compress(self._offers_taken(strength)))
 
     def lists_at(self, strength: float) -> Lists:
         """The chosen items, in the order that they had."""
