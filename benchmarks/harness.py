@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
@@ -17,6 +18,7 @@ ROOT = HERE.parent
 THREADS = 2
 BASELINE = "c910618"  # the last release
 NETWORKS = ["BPR", "NGCF", "NeuMF", "MultiVAE"]
+_MEETING = "ITEMFAIR_BENCHMARK_MEETING"
 
 
 @dataclass(frozen=True)
@@ -55,10 +57,12 @@ def measure(
     python: str = sys.executable,
     version: Version | None = None,
     threads: int = THREADS,
+    meeting: Path | None = None,
 ) -> Any:
     """Call a function in a fresh process. Its result gains `peak_gb`, the process's peak memory."""
     limits = ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS")
     environment = (version or Version()).environment() | dict.fromkeys(limits, str(threads))
+    environment |= {_MEETING: str(meeting)} if meeting else {}
     call = f"import harness, {module}; harness.serve({module}.{function}, {arguments!r})"
     with tempfile.TemporaryDirectory() as folder:
         done = subprocess.run(
@@ -67,6 +71,35 @@ def measure(
         if done.returncode:
             raise Failed(f"{module}.{function}:\n{done.stderr[-3000:]}")
         return json.loads((Path(folder) / "result.json").read_text())
+
+
+def side_by_side(*measurements: Callable[..., Any]) -> list[Any]:
+    """Two calls of `measure`, at once on one core, so that a shared machine slows them alike.
+
+    Their functions time with `cpu_seconds`, and should repeat their work for about as long.
+    """
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor() as pool:
+
+        def run(measurement: Callable[..., Any]) -> Any:
+            try:
+                return measurement(threads=1, meeting=Path(folder))
+            finally:  # if it has failed, the other must not wait for it
+                Path(folder, "ended").touch()
+
+        return list(pool.map(run, measurements))
+
+
+def cpu_seconds(action: Callable[[], object], repeats: int = 3) -> float:
+    """The mean that `action` takes. Under `side_by_side`, it starts when both are ready."""
+    if meeting := os.getenv(_MEETING):
+        os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+        Path(meeting, str(os.getpid())).touch()
+        while len(list(Path(meeting).iterdir())) < 2:
+            time.sleep(0.01)
+    start = time.process_time()
+    for _ in range(repeats):
+        action()
+    return (time.process_time() - start) / repeats
 
 
 def serve(function: Callable[..., dict[str, Any]], arguments: Sequence[Any]) -> None:

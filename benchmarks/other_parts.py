@@ -4,10 +4,15 @@ import itertools
 import math
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from bench import Bench
-from harness import BASELINE, HERE, Failed, catalogue, measure, print_table, recipe
+from harness import BASELINE, HERE, Failed, catalogue, measure, print_table, recipe, side_by_side
+
+Found = dict[str, float]
+_PEERS_SIZE = (100_000, 100_000)
+_PEERS_HEADER = ["Library", "Ids", "CPU s", "Ratio", "GB", "NDCG"]
 
 
 def search(bench: Bench) -> None:
@@ -43,29 +48,33 @@ def _peers(bench: Bench) -> str:
     return str(bench.peers.absolute())
 
 
-def _against_peers(bench: Bench, peers: list[tuple[str, str]]) -> None:
-    """Each peer is a library and its kind of ids. Ours is measured just before it."""
-
-    def rows() -> Iterator[list[object]]:
-        for library, ids in peers:
-            size, is_text = (100_000, 100_000), ids == "text"
-            ours = measure("scoring", "with_itemfair", *size, is_text, threads=1)
-            arguments = (*size, is_text) if library == "RecTools" else size
-            function = f"with_{library.lower()}"
-            theirs = measure("scoring", function, *arguments, python=_peers(bench), threads=1)
-            for name, found in (("itemfair", ours), (library, theirs)):
-                ratio, ndcg = found["seconds"] / ours["seconds"], f"{found['ndcg']:.6f}"
-                yield [name, ids, found["seconds"], ratio, found["peak_gb"], ndcg]
-
-    print_table(["Library", "Ids", "CPU s", "Ratio", "GB", "NDCG"], rows())
+def _peer_rows(library: str, ids: str, ours: Found, theirs: Found) -> Iterator[list[object]]:
+    for name, found in (("itemfair", ours), (library, theirs)):
+        ratio, ndcg = found["seconds"] / ours["seconds"], f"{found['ndcg']:.6f}"
+        yield [name, ids, found["seconds"], ratio, found["peak_gb"], ndcg]
 
 
 def rectools(bench: Bench) -> None:
-    _against_peers(bench, [("RecTools", "integers"), ("RecTools", "text")])
+    def rows() -> Iterator[list[object]]:
+        for ids, our_repeats, their_repeats in (("integers", 45, 15), ("text", 15, 3)):
+            given = (*_PEERS_SIZE, ids == "text")
+            ours = partial(measure, "scoring", "with_itemfair", *given, our_repeats)
+            theirs = partial(measure, "scoring", "with_rectools", *given, their_repeats)
+            found = side_by_side(ours, partial(theirs, python=_peers(bench)))
+            yield from _peer_rows("RecTools", ids, *found)
+
+    print_table(_PEERS_HEADER, rows())
 
 
 def scoring(bench: Bench) -> None:
-    _against_peers(bench, [("ranx", "text"), ("LensKit", "integers")])
+    def rows() -> Iterator[list[object]]:
+        for library, ids in (("ranx", "text"), ("LensKit", "integers")):
+            ours = measure("scoring", "with_itemfair", *_PEERS_SIZE, ids == "text", threads=1)
+            function = f"with_{library.lower()}"
+            theirs = measure("scoring", function, *_PEERS_SIZE, python=_peers(bench), threads=1)
+            yield from _peer_rows(library, ids, ours, theirs)
+
+    print_table(_PEERS_HEADER, rows())
     grown = {n: measure("scoring", "with_itemfair", n, n) for n in (250_000, 500_000, 1_000_000)}
     rows = [[f"{n:,}", result["seconds"], result["peak_gb"]] for n, result in grown.items()]
     print_table(["Users and items", "CPU s", "GB"], rows)
@@ -80,17 +89,20 @@ def joint(bench: Bench) -> None:
     print_table(["Users and items", "The 21, CPU s", "The 16, CPU s", "Ratio", "GB"], rows)
 
 
-def _at_size(bench: Bench, work: str) -> None:
-    """At 5,000 and 50,000 users, and beside the baseline at 50,000."""
+def _at_size(bench: Bench, work: str, repeats: int) -> None:
+    """50,000 users beside 5,000, and then `repeats` times beside the baseline's once."""
+
+    def solving(users: int, taste: str, repeats: int) -> Callable[..., Found]:
+        return partial(measure, "scoring", work, users, taste, repeats)
 
     def rows() -> Iterator[list[object]]:
         for taste in ("shared", "local"):
-            small = measure("scoring", work, 5_000, taste, 5, threads=1)
-            large = measure("scoring", work, 50_000, taste, 3, threads=1)
-            old = measure("scoring", work, 50_000, taste, 1, version=bench.baseline, threads=1)
-            is_same = math.isclose(large["objective"], old["objective"], rel_tol=1e-9)
+            small, large = side_by_side(solving(5_000, taste, 24), solving(50_000, taste, 2))
             growth = [large[key] / (small[key] or math.nan) for key in ("seconds", "gb")]
-            against = [old["seconds"], old["seconds"] / large["seconds"], is_same]
+            baseline = partial(solving(50_000, taste, 1), version=bench.baseline)
+            old, new = side_by_side(baseline, solving(50_000, taste, repeats))
+            is_same = math.isclose(new["objective"], old["objective"], rel_tol=1e-9)
+            against = [old["seconds"], old["seconds"] / new["seconds"], is_same]
             yield [taste, small["seconds"], large["seconds"], large["gb"], *growth, *against]
 
     header = ["Taste", "5,000, CPU s", "50,000, CPU s", "GB", "Growth of time", "Of memory"]
@@ -98,11 +110,11 @@ def _at_size(bench: Bench, work: str) -> None:
 
 
 def rerank(bench: Bench) -> None:
-    _at_size(bench, "rerank")
+    _at_size(bench, "rerank", repeats=10)
 
 
 def large_frontier(bench: Bench) -> None:
-    _at_size(bench, "frontier")
+    _at_size(bench, "frontier", repeats=2)
 
 
 def frontier(bench: Bench) -> None:

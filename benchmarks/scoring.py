@@ -1,24 +1,13 @@
 """The scorer's work on generated frames, with itemfair and its peers. Times are CPU seconds."""
 
-import time
 import warnings
 from collections.abc import Callable
-from statistics import median
 
 import numpy as np
 import pandas as pd
-from harness import peak_gb
+from harness import cpu_seconds, peak_gb
 
 K, RELEVANT, DEPTH = 10, 5, 25
-
-
-def _cpu_seconds(action: Callable[[], object], repeats: int = 3) -> float:
-    seconds = []
-    for _ in range(repeats):
-        start = time.process_time()
-        action()
-        seconds.append(time.process_time() - start)
-    return median(seconds)
 
 
 def frames(users: int, items: int) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -46,7 +35,7 @@ def _warmed(
     run, test = data
     score(run[: 100 * K], test[: 100 * RELEVANT])
     results: list[float] = []
-    seconds = _cpu_seconds(lambda: results.append(score(run, test)), repeats)
+    seconds = cpu_seconds(lambda: results.append(score(run, test)), repeats)
     return {"seconds": seconds, "ndcg": results[0]}
 
 
@@ -56,17 +45,17 @@ def _as_text(data: tuple[pd.DataFrame, ...], dtype: type) -> tuple[pd.DataFrame,
     return run, test
 
 
-def with_itemfair(users: int, items: int, text: bool = False) -> dict[str, float]:
+def with_itemfair(users: int, items: int, text: bool = False, repeats: int = 5) -> dict[str, float]:
     import itemfair
 
     def score(run: pd.DataFrame, test: pd.DataFrame) -> float:
         return itemfair.score(run, test, n_items=items, k=K).set_index("measure").value["NDCG"]
 
     data = frames(users, items)
-    return _warmed(score, _as_text(data, object) if text else data, 5)
+    return _warmed(score, _as_text(data, object) if text else data, repeats)
 
 
-def with_rectools(users: int, items: int, text: bool = False) -> dict[str, float]:
+def with_rectools(users: int, items: int, text: bool = False, repeats: int = 5) -> dict[str, float]:
     from rectools import metrics
 
     six = {name: getattr(metrics, name)(K) for name in ("HitRate", "MRR", "Precision", "MAP")}
@@ -77,7 +66,7 @@ def with_rectools(users: int, items: int, text: bool = False) -> dict[str, float
 
     run, test = frames(users, items)
     data = run.assign(rank=K + 1 - run["score"].astype(int)), test  # it needs ranks
-    return _warmed(score, _as_text(data, object) if text else data, 5)
+    return _warmed(score, _as_text(data, object) if text else data, repeats)
 
 
 def with_ranx(users: int, items: int) -> dict[str, float]:
@@ -129,8 +118,8 @@ def joint_measures(size: int) -> dict[str, float]:
         return Lists.from_matrix(matrix, size), Relevant(*pairs), K
 
     return {
-        "paper": _cpu_seconds(lambda: all_scores(*given(), Parameters())),
-        "joint": _cpu_seconds(lambda: joint_scores(*given(), 0.8, id_order(ids))),
+        "paper": cpu_seconds(lambda: all_scores(*given(), Parameters())),
+        "joint": cpu_seconds(lambda: joint_scores(*given(), 0.8, id_order(ids))),
     }
 
 
@@ -163,7 +152,7 @@ def _solved(
     warnings.simplefilter("ignore")
     solve(500)()
     before, work, results = peak_gb(), solve(users), []
-    seconds = _cpu_seconds(lambda: results.append(work()), repeats)
+    seconds = cpu_seconds(lambda: results.append(work()), repeats)
     return {"seconds": seconds, "gb": peak_gb() - before, "objective": results[0]}
 
 

@@ -16,7 +16,7 @@ def places_in_groups(groups: Ints) -> Ints:
     >>> places_in_groups(np.array([4, 4, 4, 1, 7, 7])).tolist()
     [0, 1, 2, 0, 0, 1]
     """
-    starts = np.flatnonzero(np.diff(groups, prepend=groups[:1] - 1))
+    starts = np.flatnonzero(np.append(True, groups[1:] != groups[:-1]))
     places = np.arange(len(groups))
     places -= np.repeat(starts, np.diff(starts, append=len(groups)))
     return places

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from itemfair._analyses.frontier import clearing, hub, oracle
+from itemfair._analyses.frontier import clearing, cuts, hub, oracle, solver
 from itemfair._analyses.frontier.flow import ENTROPY, SQUARES, Network, best_flow, evenest
 from itemfair._analyses.frontier.market import Market
 from itemfair._analyses.frontier.oracle import Oracle, Problem
@@ -60,8 +60,42 @@ def check_reranker(seed):
         assert abs(shortfall) < 1e-6
 
 
+@pytest.fixture
+def as_if_large(monkeypatch):
+    """Small networks take the shortcuts of large ones."""
+    monkeypatch.setattr(cuts, "_ARCS_IN_A_BATCH", 20)
+
+
+def test_shortcuts_give_the_solvers_own_cut(as_if_large, monkeypatch):
+    cut, sizes, ways = cuts._cut, [], set()
+
+    def watched(tail, head, supply):
+        sizes.clear()
+        found = cut(tail, head, supply)
+        ways.add(tuple("all arcs" if size == len(tail) else "a sample" for size in sizes))
+        return found
+
+    monkeypatch.setattr(cuts, "_cut", watched)
+    monkeypatch.setattr(cuts, "max_flow", lambda *x: sizes.append(len(x[0])) or solver.max_flow(*x))
+    for seed in range(200):
+        random, n = np.random.default_rng(seed), 30 * (1 + seed % 3)
+        monkeypatch.setattr(cuts, "_SPARE", random.choice([1, 3]))
+        first = 30 * random.integers(n // 30, size=random.integers(20, 400))
+        tail = first + random.integers(8 * (seed % 2), 30, len(first))
+        head = first + (30 * random.random(len(first)) ** random.choice([1, 8])).astype(int)
+        supply = random.integers(-4, random.integers(1, 9), n)
+        used, reached = cuts.minimum_cut(tail, head, supply, np.arange(n) // 30)
+
+        assert np.array_equal(reached, solver.max_flow(tail, head, np.ones_like(tail), supply)[1])
+        flow, crosses = np.bincount(used, minlength=len(tail)), reached[tail] != reached[head]
+        assert flow.max() <= 1 and np.array_equal(flow[crosses], reached[tail][crosses])
+        left = supply + np.bincount(head, flow, n) - np.bincount(tail, flow, n)
+        assert (left[reached] >= 0).all() and (left[~reached] <= 0).all()
+    assert ways == {("all arcs",), ("a sample",), ("a sample", "all arcs")}
+
+
 @pytest.mark.parametrize("seed", range(9))
-def test_the_reranker_matches_one_flow_over_all_offers(seed):
+def test_the_reranker_matches_one_flow_over_all_offers(seed, as_if_large):
     check_reranker(seed)
 
 
@@ -89,7 +123,7 @@ def test_bounds_on_the_nth_best_hold_where_bits_are_dropped():
     assert (low <= third).all() and (third <= high).all() and 0 < (high - low).max() < 2**6
 
 
-def test_minimum_cuts_match_one_flow_through_the_hub(monkeypatch):
+def test_minimum_cuts_match_one_flow_through_the_hub(as_if_large, monkeypatch):
     # Any deal passes, so that the cuts' own answer is what is compared.
     monkeypatch.setattr(oracle, "deal", lambda user, item, *_: (item, np.zeros(len(item), bool)))
     search, between_steps, nothing = hub._search, [], np.empty(0, int)

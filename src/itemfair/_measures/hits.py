@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy import sparse
 
-from itemfair._arrays import Bools, Floats, Ints, is_among
+from itemfair._arrays import Bools, Floats, Ints
 from itemfair._measures.lists import Lists
 
 
@@ -38,20 +39,8 @@ class Hits:
 
 def slots_holding(lists: Lists, user: Ints, item: Ints) -> Ints:
     """The slots that hold one of these (user, item) pairs, in order."""
-    # Each user gets 64 bits, and each of their items sets one. That rules most slots out at once.
-    signature = np.zeros(max(int(user.max(initial=0)) + 1, len(lists.rounds)), np.uint64)
-    np.bitwise_or.at(signature, user, np.uint64(1) << _bit_of(item))
-    found = np.repeat(signature[lists.owner], lists.lengths)
-    found >>= _bit_of(lists.item)
-    slots = np.flatnonzero((found.astype(np.uint8) & 1).view(bool))
-
-    span = int(max(lists.item.max(initial=0), item.max(initial=0))) + 1
-    wanted = user.astype(np.int64, copy=False) * span + item
-    if (wanted[1:] < wanted[:-1]).any():
-        wanted.sort()
-    held = lists.owner[lists.list_id[slots]].astype(np.int64) * span + lists.item[slots]
-    return slots[is_among(held, wanted)]
-
-
-def _bit_of(item: Ints) -> Ints:
-    return item.astype(np.uint8) & 63
+    if not len(user) or not len(lists.item):
+        return np.empty(0, np.int64)
+    shape = max(user.max(), lists.owner.max()) + 1, max(item.max(), lists.item.max()) + 1
+    is_pair = sparse.csr_array((np.ones(len(user), bool), (user, item)), shape)
+    return np.flatnonzero(is_pair[np.repeat(lists.owner, lists.lengths), lists.item])

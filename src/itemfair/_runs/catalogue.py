@@ -56,6 +56,8 @@ def number_catalogue(inputs: Inputs) -> Ints | None:
 
 
 def check_run_items(inputs: Inputs, run: Numbered, catalogue: Ints | None) -> None:
+    if len(inputs.items) <= inputs.n_items:
+        return
     if catalogue is None:
         distinct = np.count_nonzero(np.bincount(run.item))
         if distinct > inputs.n_items:
@@ -64,7 +66,7 @@ def check_run_items(inputs: Inputs, run: Numbered, catalogue: Ints | None) -> No
                 f"size is given as {inputs.n_items:,}. Correct {option('n_items')}. If the model "
                 f"invents items, list the catalogue with --items, and set --invalid-as-misses."
             )
-    elif len(inputs.items) > inputs.n_items:
+    else:
         outside = np.flatnonzero(~np.isin(run.item, catalogue))
         if len(outside):
             raise run.table.fault(

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from itemfair._arrays import Ints
+from itemfair._arrays import Bools, Ints
 from itemfair._errors import InputError, counted, suggest
 from itemfair._files.table.column_names import plain
 from itemfair._files.table.kinds import (
@@ -25,14 +25,17 @@ from itemfair._runs.run import Run
 from itemfair._runs.vocabulary import Vocabulary
 
 
-def _present(numbers: Ints, vocabulary: Vocabulary) -> Ints:
-    return np.bincount(numbers, minlength=len(vocabulary)).clip(max=1)
+def _present(numbers: Ints, vocabulary: Vocabulary) -> Bools:
+    is_present = np.zeros(len(vocabulary), dtype=bool)
+    is_present[numbers] = True
+    return is_present
 
 
 def check_overlap(run: Numbered, test: Numbered, role: str, vocabulary: Vocabulary) -> None:
     ours, theirs = getattr(run, role), getattr(test, role)
-    if ours.min() < 0:
-        ours = ours[ours >= 0]
+    if np.isin(ours[:1000], theirs[:1000]).any():  # the first rows nearly always show it
+        return
+    ours = ours[ours >= 0]
     if not _present(ours, vocabulary)[theirs].any():
         numbered = role == "user" and (run.table.numbered_rows or test.table.numbered_rows)
         raise InputError(

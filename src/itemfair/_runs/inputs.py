@@ -113,9 +113,8 @@ class Inputs:
             )
 
     def notes(self) -> list[str]:
-        return [
-            *(note for table in self.tables for note in table.notes),
-            *lookalike_note(self.users.labels, "user"),
-            *lookalike_note(self.items.labels, "item"),
-            *lookalike_note(self.rounds.labels, "round"),
-        ]
+        notes = [note for table in self.tables for note in table.notes]
+        for role, ids in (("user", self.users), ("item", self.items), ("round", self.rounds)):
+            if not ids.are_integers:
+                notes += lookalike_note(ids.labels, role)
+        return notes

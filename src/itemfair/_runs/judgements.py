@@ -95,7 +95,7 @@ def _distinct_pairs(
     span = int(test.item.max()) + 1
     keys = test.list_keys() * span + test.item
     pairs = np.sort(keys[wanted])
-    distinct = pairs[np.diff(pairs, prepend=-1) > 0]
+    distinct = pairs[np.append(True, pairs[1:] != pairs[:-1])]
     conflicts = np.flatnonzero(~wanted)[is_among(keys[~wanted], distinct)]
     if len(conflicts):
         other = np.flatnonzero(wanted & (keys == keys[conflicts[0]]))[0]

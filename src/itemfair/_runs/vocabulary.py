@@ -23,6 +23,10 @@ class Vocabulary:
     def __getitem__(self, code: int) -> str:
         return str(self.labels[int(code)].as_py())
 
+    @property
+    def are_integers(self) -> bool:
+        return self._integers is not None
+
     def find(self, labels: pa.Array) -> Ints:
         """Each label's number, or -1."""
         return _places(labels, self.labels)

@@ -7,7 +7,9 @@ from itemfair._arrays import Bools, Ints
 
 _WORTH_A_PASS = 0.1  # the share of the arcs that counting must settle
 _ARCS_IN_A_BATCH = 100_000  # which fit in the processor's cache
+_WORTH_A_SAMPLE = 0.1  # the supply for each arc. With less, the whole flow is quick
 _SPARE = 3  # arcs in a sample, for each that a node can use
+_LARGEST_SAMPLE = 0.7  # as a share of the arcs
 
 
 def minimum_cut(tail: Ints, head: Ints, supply: Ints, group: Ints) -> tuple[Ints, Bools]:
@@ -15,6 +17,8 @@ def minimum_cut(tail: Ints, head: Ints, supply: Ints, group: Ints) -> tuple[Ints
 
     Every arc out of those nodes is in use, and none into them. No arc joins two groups of nodes.
     """
+    if len(tail) < _ARCS_IN_A_BATCH:
+        return _cut(tail, head, supply)
     used, left, supply = _settle_by_counting(tail, head, supply)
     tail, head, reached = tail[left], head[left], supply > 0
     batch = np.cumsum(np.bincount(group[tail], minlength=group.max() + 1)) // _ARCS_IN_A_BATCH
@@ -54,14 +58,16 @@ def _settle_by_counting(tail: Ints, head: Ints, supply: Ints) -> tuple[list[Ints
 
 def _cut(tail: Ints, head: Ints, supply: Ints) -> tuple[Ints, Bools]:
     """A popular item can use few of its arcs, so a sample of them often gives the cut."""
-    if len(tail) > _ARCS_IN_A_BATCH and supply[supply > 0].sum() > len(tail) / 10:
+    has_much_to_move = supply[supply > 0].sum() > _WORTH_A_SAMPLE * len(tail)
+    if len(tail) > _ARCS_IN_A_BATCH and has_much_to_move:
         arriving, leaving = (np.bincount(end, minlength=len(supply)) for end in (head, tail))
         chance = _SPARE * (leaving - supply + 1) / np.maximum(arriving, 1)
         sample = np.flatnonzero(np.random.default_rng(0).random(len(head)) < chance[head])
-        if len(sample) < 0.7 * len(tail):
+        if len(sample) < _LARGEST_SAMPLE * len(tail):
             flow, reached = max_flow(tail[sample], head[sample], np.ones_like(sample), supply)
-            leads_out = reached[tail] & ~reached[head]
-            if np.count_nonzero(leads_out) == np.count_nonzero(leads_out[sample]):
+            crosses_untried = reached[tail] & ~reached[head]
+            crosses_untried[sample] = False
+            if not crosses_untried.any():
                 return sample[flow > 0], reached
     flow, reached = max_flow(tail, head, np.ones_like(tail), supply)
     return np.flatnonzero(flow), reached

@@ -63,6 +63,8 @@ def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
 
 def to_arrow(values: Any) -> pa.ChunkedArray:
     array = _if_all_text(values)
+    if isinstance(values, pd.Series) and values.dtype == np.float64 and not values.hasnans:
+        array = pa.array(values.to_numpy())  # NumPy looks for NaN far quicker than Arrow
     if array is None and not _mixes_numpy_in(values):
         with suppress(pa.ArrowException, OverflowError, TypeError, ValueError):
             array = pa.array(values, from_pandas=True)

@@ -96,7 +96,9 @@ def _encode_small_numbers(numbers: Ints) -> Ids:
     rows = np.arange(len(numbers), dtype=np.int32)
     first_row = np.full(int(numbers.max()) + 1, len(rows), np.int32)
     np.minimum.at(first_row, numbers, rows)
-    labels = numbers[np.sort(first_row[first_row < len(rows)])]
+    is_first = np.zeros(len(rows) + 1, dtype=bool)
+    is_first[first_row] = True
+    labels = numbers.compress(is_first[:-1])
     code = np.empty_like(first_row)
     code[labels] = rows[: len(labels)]
     return Ids(code.take(numbers), pa.array(labels))
