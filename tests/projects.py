@@ -157,11 +157,9 @@ class Project:
                 copy.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy(path, copy)
 
-    def keep_figures(self, *patterns):
+    def keep_figures(self, pattern):
         """Drawing is slow. These figures are now drawn again only if their tables change."""
-        figures = [
-            x for pattern in patterns for x in self.folder.glob(f"reports/t/figures/{pattern}")
-        ]
+        figures = self.folder.glob(f"reports/t/figures/{pattern}")
         self.run("--cleanup-metadata", *(str(path.relative_to(self.folder)) for path in figures))
 
     def stored(self, name, dataset="tiny"):

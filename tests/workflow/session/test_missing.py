@@ -13,13 +13,10 @@ BAD = {"bad": {"algorithm": "BPR", "per_dataset": {"tiny": {"learning_rate": 1e3
 
 def repeat_figures(project, drawn, others):
     """Drawing is slow, so the other datasets take the first one's figures to fill their pages."""
-    project.keep_figures(*(f"*_{name}.pdf" for name in drawn))
-    folder = project.folder / "reports/t/figures"
-    for path in list(folder.glob(f"*_{drawn[0]}.pdf")):
+    for path in list(project.folder.glob(f"reports/t/figures/*_{drawn}.pdf")):
         for name in others:
-            shutil.copy(path, folder / path.name.replace(drawn[0], name))
-    for path in folder.iterdir():
-        path.touch()
+            shutil.copy(path, path.with_name(path.name.replace(drawn, name)))
+    project.run("figures", "--touch")
 
 
 @pytest.mark.long
@@ -62,7 +59,7 @@ def test_the_papers_six_datasets_as_their_files_turn_up(new_project, finished):
     assert {job.split()[1] for job in jobs if " " in job} == set(late)
     assert list(project.table("reproduction")["dataset"].unique()) == six
     assert "incomplete" not in (project.folder / tex).read_text()
-    repeat_figures(project, six[:2], late)
+    repeat_figures(project, six[0], late)
     assert project.ran("--config", "mirror=later") == {"pdf"}
     assert "Overfull" not in (project.folder / "results/t/logs/pdf.log").read_text()
 
