@@ -17,7 +17,6 @@ check: lint
 
 # With a spare worker, because the workflow's tests often wait.
 test: lint
-	$(BIN)/snakemake --lint
 	$(PYTEST) --numprocesses $$(($(CORES) + 1))
 
 lint: $(INSTALLED)

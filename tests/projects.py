@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -31,19 +31,21 @@ _TIMEOUT_SECONDS = 900
 _HALF_WRITTEN = shutil.ignore_patterns("*.pyc.*", "*.tmp.*")
 
 
-@contextmanager
-def warm_server():
-    """Yields the address of warm/server.py."""
+def start_warm_server(owner):
+    """Gives the address of warm/server.py, which ends with the process whose id is `owner`."""
     variables = _variables() | {"NUMBA_NUM_THREADS": "1", "PYTHONPATH": ""}
-    with tempfile.TemporaryDirectory() as folder:  # a socket's path must be short
-        address = Path(folder, "socket")
-        command = [sys.executable, _WARM / "server.py", address]
-        with subprocess.Popen(command, env=variables, stdin=subprocess.DEVNULL) as server:
-            try:
-                wait_for(address.exists, server)
-                yield str(address)
-            finally:
-                server.kill()
+    command = [sys.executable, _WARM / "server.py", str(owner)]
+    return subprocess.check_output(
+        command, env=variables, stdin=subprocess.DEVNULL, text=True
+    ).strip()
+
+
+def _copy_file(source, target):
+    """Cached files are only ever replaced, so a link will do, and is quicker."""
+    if "__pycache__" in source:
+        with suppress(OSError):
+            return os.link(source, target)
+    return shutil.copy2(source, target)
 
 
 def _variables():
@@ -80,11 +82,13 @@ class Project:
         """Put a checkout's workflow in the place of this project's."""
         for name in _CODE:
             shutil.rmtree(self.folder / name, ignore_errors=True)
-            shutil.copytree(code / name, self.folder / name, ignore=_HALF_WRITTEN)
+            shutil.copytree(
+                code / name, self.folder / name, ignore=_HALF_WRITTEN, copy_function=_copy_file
+            )
         shutil.copy2(code / "Snakefile", self.folder)
 
     def copy(self, folder):
-        shutil.copytree(self.folder, folder)
+        shutil.copytree(self.folder, folder, copy_function=_copy_file)
         return Project(folder, self._server)
 
     def configure(self, **changes):

@@ -2,29 +2,38 @@
 
 import os
 import shutil
+from functools import partial
 
 import pytest
 from filelock import FileLock
-from projects import BPR, POP, Project, warm_server
+from projects import BPR, POP, Project, start_warm_server
 from support import ROOT
 
+IS_WORKER = "PYTEST_XDIST_WORKER" in os.environ
+
 
 @pytest.fixture(scope="session")
-def project_at():
+def top(tmp_path_factory):
+    """The folder that all workers share."""
+    own = tmp_path_factory.getbasetemp()
+    return own.parent if IS_WORKER else own
+
+
+@pytest.fixture(scope="session")
+def project_at(top):
     """Gives the `Project` in a folder. Every other fixture here comes through this one."""
     if os.environ.get("ITEMFAIR_TEST_COLD"):
-        yield lambda folder: Project(folder, None)
-        return
-    with warm_server() as address:
-        yield lambda folder: Project(folder, address)
+        return partial(Project, server=None)
+    address = top / "warm server"
+    with FileLock(top / "warm server.lock"):
+        if not address.exists():
+            address.write_text(start_warm_server(os.getppid() if IS_WORKER else os.getpid()))
+    return partial(Project, server=address.read_text())
 
 
 @pytest.fixture(scope="session")
-def shared(project_at, tmp_path_factory):
+def shared(project_at, top):
     """`shared(name, prepare)` is a project that is prepared once for all workers. Only read it."""
-    top = tmp_path_factory.getbasetemp()
-    if "PYTEST_XDIST_WORKER" in os.environ:
-        top = top.parent
 
     def prepared(name, prepare):
         project, done = project_at(top / name), top / f"{name}.done"

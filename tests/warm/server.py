@@ -3,21 +3,24 @@
 On the tests' small data, Snakemake and its jobs spend most of their time importing. Each command
 still gets a process of its own, and imports itemfair itself, from the project that is under test.
 
-Usage: python server.py SOCKET
+Usage: python server.py PID. It prints its address, and goes on in the background until PID ends.
 """
 
 import atexit
 import gc
-import json
+import marshal
 import multiprocessing
 import os
 import runpy
+import shutil
 import socket
 import sys
+import tempfile
 from contextlib import suppress
 from importlib import import_module
 from multiprocessing.connection import wait
 
+import psutil
 from warm_client import WITH_TORCH
 
 LIBRARIES = """
@@ -36,6 +39,7 @@ def import_libraries(names):
         import_module(name)
     sys.modules["numba"].njit(lambda: 0)()  # Numba loads most of itself at its first use
     gc.freeze()  # or each fork's collector would copy all their memory
+    gc.set_threshold(50_000)
     gc.enable()
     atexit._clear()  # what the libraries would clean up is the server's, not a command's
 
@@ -67,8 +71,8 @@ def run_as_python(arguments, folder, variables, group, streams):
 
 def start_command(sender):
     _, streams, _, _ = socket.recv_fds(sender, 1, 2)
-    with sender.makefile() as lines:
-        command = json.loads(lines.readline()) | {"streams": streams}
+    with sender.makefile("rb") as sent:
+        command = marshal.load(sent) | {"streams": streams}
     process = FORK.Process(target=run_as_python, kwargs=command)
     process.start()
     for stream in streams:
@@ -76,11 +80,9 @@ def start_command(sender):
     return process
 
 
-def serve(listener, libraries):
-    """Until the process that started this one ends."""
-    owner, running = os.getppid(), {}
-    import_libraries(libraries)
-    while os.getppid() == owner:
+def serve(listener, owner):
+    running = {}
+    while owner.is_running():
         ready = wait([listener, *running, *(x.sentinel for x in running.values())], timeout=0.5)
         for sender, process in list(running.items()):
             if sender in ready:  # it has gone
@@ -92,14 +94,25 @@ def serve(listener, libraries):
         if listener in ready:
             sender, _ = listener.accept()
             running[sender] = start_command(sender)
-    os._exit(0)
+
+
+def main(owner):
+    folder = tempfile.mkdtemp()  # a socket's path must be short
+    addresses = (f"{folder}/socket", f"{folder}/socket{WITH_TORCH}")
+    plain, with_torch = (socket.create_server(x, family=socket.AF_UNIX) for x in addresses)
+    print(addresses[0], flush=True)
+    if os.fork():
+        return
+    os.dup2(2, 1)  # which ends the output that the caller waits for
+    import_libraries(LIBRARIES)
+    # A fork's time follows the process's memory, so only the networks get a server with torch.
+    if os.fork():
+        serve(plain, owner)
+        shutil.rmtree(folder)
+    else:
+        import_libraries(FOR_NETWORKS)
+        serve(with_torch, owner)
 
 
 if __name__ == "__main__":
-    # A fork's time follows the process's memory, so only the networks get a server with torch.
-    addresses = (sys.argv[1] + WITH_TORCH, sys.argv[1])
-    with_torch, plain = (socket.create_server(x, family=socket.AF_UNIX) for x in addresses)
-    import_libraries(LIBRARIES)
-    if os.fork() == 0:
-        serve(with_torch, FOR_NETWORKS)
-    serve(plain, "")
+    main(psutil.Process(int(sys.argv[1])))

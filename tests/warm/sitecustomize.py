@@ -2,7 +2,6 @@
 
 import os
 import sys
-from pathlib import Path
 
 from warm_client import COLD_JOBS, call
 
@@ -12,7 +11,7 @@ is_job_of_version_1 = arguments[:2] == ["-m", "itemfair._jobs"]
 is_snakemake = arguments[:2] == ["-m", "snakemake"]
 if is_snakemake or ((is_job or is_job_of_version_1) and COLD_JOBS not in os.environ):
     trains = any(x.endswith(".log") and ("train" in x or "trial" in x) for x in arguments)
-    status = call(arguments, Path.cwd(), dict(os.environ), [1, 2], with_torch=trains)
+    status = call(arguments, os.path.realpath("."), dict(os.environ), [1, 2], with_torch=trains)
     if status < 0:
         os.kill(os.getpid(), -status)
     os._exit(status)

@@ -1,6 +1,6 @@
 """Sends a command to server.py. Every job imports this, so it uses only small modules."""
 
-import json
+import marshal
 import os
 import socket
 
@@ -17,6 +17,6 @@ def call(arguments, folder, variables, streams, timeout=None, with_torch=False):
         connection.settimeout(timeout)
         connection.connect(variables[ADDRESS] + (WITH_TORCH if with_torch else ""))
         socket.send_fds(connection, [b"."], streams)
-        connection.sendall(json.dumps(command).encode() + b"\n")
+        connection.sendall(marshal.dumps(command))
         with connection.makefile() as answer:
             return int(answer.readline())

@@ -52,3 +52,7 @@ def test_planning_and_the_solvers_load_no_torch():
     code = f"import json, sys, {imports}; print(json.dumps(list(sys.modules)))"
     loaded = json.loads(subprocess.check_output([sys.executable, "-c", code]))
     assert "numba" in loaded and not {"torch", "recbole"} & set(loaded)
+
+
+def test_snakemakes_linter_finds_nothing(new_project):
+    assert "Congratulations" in new_project.snakemake("--lint")
