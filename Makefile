@@ -13,7 +13,7 @@ demo: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES) --configfile config/demo.yaml $(if $(CONFIG),--config $(CONFIG))
 
 check: lint
-	$(PYTEST) --numprocesses $(CORES) -m "not workflow"
+	$(PYTEST) --numprocesses $(CORES) -m "not workflow and not long"
 
 # With a spare worker, because the workflow's tests often wait.
 test: lint

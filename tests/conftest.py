@@ -43,7 +43,7 @@ def cli(capsys):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "workflow: runs Snakemake; given by the test's fixtures")
-    config.addinivalue_line("markers", "long: starts early, so that no worker is left with it")
+    config.addinivalue_line("markers", "long: starts early, and is left out of `make check`")
 
 
 @pytest.hookimpl(wrapper=True)

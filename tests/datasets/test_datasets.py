@@ -72,6 +72,7 @@ def lines_of(*pieces):
     return text.as_buffer().to_pybytes()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["ml-1m", "amazon-lb", "amazon-is", "amazon-dm"])
 def test_generated_files_of_the_publishers_layout_and_size(name, tmp_path):
     users, items, size = COUNTS.loc[name, "raw"]

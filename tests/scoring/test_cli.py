@@ -207,6 +207,7 @@ def test_help_has_examples_and_imports_nothing_heavy():
     assert "itemfair._scoring" in done.stderr and "numpy" not in done.stderr
 
 
+@pytest.mark.long
 def test_the_wheel_works_outside_the_checkout_with_the_core_alone(tmp_path):
     def run(*command):
         return subprocess.run(

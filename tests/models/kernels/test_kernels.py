@@ -156,6 +156,7 @@ for name in ("BPR", "NGCF", "NeuMF", "MultiVAE"):
 """
 
 
+@pytest.mark.long
 def test_fresh_kernels_on_one_thread_and_cached_ones_on_three_give_the_same_bits(tmp_path):
     job = partial(start, TRAINING, NUMBA_CACHE_DIR=tmp_path, OMP_NUM_THREADS=1)
     fresh = output(job(NUMBA_NUM_THREADS=1))

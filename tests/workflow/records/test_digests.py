@@ -66,6 +66,7 @@ def digests_by(tmp_path_factory):
 OTHER_VERSIONS = [f"3.{minor}" for minor in (11, 12, 13) if minor != sys.version_info.minor]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("version", OTHER_VERSIONS)
 def test_another_python_reads_the_whole_package_alike(digests_by, version):
     assert digests_by(python_of(version)) == digests_by(sys.executable)
