@@ -261,7 +261,7 @@ def test_the_reranker_chooses_the_optimum(seed):
     rows, scores, n, k = deeper_lists(seed)
     gains = scores or [-np.arange(len(row)) for row in rows]
     choices = list(product(*(combinations(range(len(row)), min(k, len(row))) for row in rows)))
-    total = np.array([sum(g[[*c]].sum() for g, c in zip(gains, x, strict=True)) for x in choices])
+    total = np.array([sum(g[p] for g, c in zip(gains, x, strict=True) for p in c) for x in choices])
     lists = [[[row[p] for p in c] for row, c in zip(rows, x, strict=True)] for x in choices]
     counts = np.array([np.bincount(sum(x, []), minlength=n) for x in lists])  # noqa: RUF017
     squares = (counts**2).sum(axis=1)

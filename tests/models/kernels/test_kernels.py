@@ -92,6 +92,7 @@ def installed(tmp_path):
     return folder, partial(start, script, PYTHONDONTWRITEBYTECODE=1, **places)
 
 
+@pytest.mark.long
 def test_parallel_jobs_compile_once_and_again_after_a_helper_changes(installed):
     folder, job = installed
     assert sorted(map(output, [job(), job()])) == [["1", "0"], ["1", "1"]]
@@ -100,6 +101,7 @@ def test_parallel_jobs_compile_once_and_again_after_a_helper_changes(installed):
     assert output(job()) == ["2", "1"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("suffix", "size"), [("nbi", 0), ("nbc", 100)])
 def test_a_cached_kernel_that_was_cut_short_is_compiled_again(installed, suffix, size):
     folder, job = installed
@@ -109,6 +111,7 @@ def test_a_cached_kernel_that_was_cut_short_is_compiled_again(installed, suffix,
     assert [output(job()), output(job())] == [["1", "1"], ["1", "0"]]
 
 
+@pytest.mark.long
 def test_without_file_locks_a_kill_while_compiling_holds_up_nobody(installed):
     folder, job = installed
     (folder.parents[2] / "sitecustomize.py").write_text(WITHOUT_FLOCK)
@@ -116,6 +119,7 @@ def test_without_file_locks_a_kill_while_compiling_holds_up_nobody(installed):
     assert output(job()) == ["1", "1"]
 
 
+@pytest.mark.long
 def test_the_strips_width_follows_the_target_that_names_the_cache():
     """On a mock of an AVX-512 node, which shares a generic cache with narrower ones."""
     script = """
@@ -130,6 +134,7 @@ print(STRIP)
     assert [output(start(script, **target)) for target in targets] == [["32"], ["16"], ["32"]]
 
 
+@pytest.mark.long
 @pytest.mark.skipif(sys.platform != "linux", reason="the user's cache is elsewhere")
 def test_an_install_that_cannot_be_written_to_uses_the_users_cache_or_none(installed, tmp_path):
     folder, job = installed

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections import Counter
 
+import pytest
 from support import study
 
 from itemfair._analyses import registry
@@ -44,6 +45,7 @@ def test_each_stage_can_be_asked_for_by_name(project):
     assert set(registry.ANALYSES) <= set(rules)
 
 
+@pytest.mark.long
 def test_planning_and_the_solvers_load_no_torch():
     modules = [f"_workflow.{name}" for name in ("session.session", "plan.resources")]
     modules += ["_workflow.jobs.showing", "_workflow.jobs.runner"]
