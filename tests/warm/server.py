@@ -81,19 +81,23 @@ def start_command(sender):
 
 
 def serve(listener, owner):
-    running = {}
+    connected, running = set(), {}
     while owner.is_running():
-        ready = wait([listener, *running, *(x.sentinel for x in running.values())], timeout=0.5)
+        sentinels = [process.sentinel for process in running.values()]
+        ready = wait([listener, *connected, *running, *sentinels], timeout=0.5)
         for sender, process in list(running.items()):
             if sender in ready:  # it has gone
                 process.kill()
             if sender in ready or process.sentinel in ready:
                 process.join()
-                with sender, suppress(BrokenPipeError):
+                with sender, suppress(ConnectionError):
                     sender.sendall(b"%d\n" % running.pop(sender).exitcode)
+        for sender in connected.intersection(ready):
+            connected.remove(sender)
+            with suppress(EOFError, ConnectionError):  # a test has killed it
+                running[sender] = start_command(sender)
         if listener in ready:
-            sender, _ = listener.accept()
-            running[sender] = start_command(sender)
+            connected.add(listener.accept()[0])
 
 
 def main(owner):

@@ -16,7 +16,9 @@ def call(arguments, folder, variables, streams, timeout=None, with_torch=False):
     with socket.socket(socket.AF_UNIX) as connection:
         connection.settimeout(timeout)
         connection.connect(variables[ADDRESS] + (WITH_TORCH if with_torch else ""))
-        socket.send_fds(connection, [b"."], streams)
-        connection.sendall(marshal.dumps(command))
+        # At once if it fits, so that a test which stops this process does not hold up the server.
+        message = b"." + marshal.dumps(command)
+        if rest := message[socket.send_fds(connection, [message], streams) :]:
+            connection.sendall(rest)
         with connection.makefile() as answer:
             return int(answer.readline())
