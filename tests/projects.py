@@ -27,8 +27,8 @@ _CODE = ("src", "workflow", "config", "profiles", "envs", "data/published")
 _WARM = Path(warm_client.__file__).parent
 _SNAKEMAKE = (sys.executable, "-m", "snakemake")
 _TIMEOUT_SECONDS = 900
-# Python and Numba may be writing their caches in the checkout while it is copied.
-_HALF_WRITTEN = shutil.ignore_patterns("*.pyc.*", "*.tmp.*")
+# Python, Numba and the workflow may be writing their caches in the checkout while it is copied.
+_HALF_WRITTEN = shutil.ignore_patterns("*.pyc.*", "*.tmp.*", "*.partial")
 
 
 def start_warm_server(owner):

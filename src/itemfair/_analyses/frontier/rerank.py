@@ -100,7 +100,7 @@ class Reranker:
         room = self._unevenness(self._top) - lowest
         if room == 0:
             return self._top
-        given_up, added = (np.flatnonzero(x) for x in (self._top > evenest, evenest > self._top))
+        given_up, added = np.flatnonzero(self._top & ~evenest), np.flatnonzero(evenest & ~self._top)
         loss = self._gain[given_up].sum() - self._gain[added].sum()
         if strength == 1 or loss <= ROUNDING:
             return evenest
