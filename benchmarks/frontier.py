@@ -11,8 +11,6 @@ import yaml
 from generated import skewed
 from harness import ROOT, print_table
 
-from itemfair._analyses.frontier import curve
-from itemfair._analyses.frontier.oracle import Problem
 from itemfair._arrays import places_in_groups
 from itemfair._datasets.places import find_all
 from itemfair._datasets.prepare import prepare_split
@@ -21,6 +19,8 @@ from itemfair._measures.lists import Lists
 from itemfair._measures.relevance import Relevant
 from itemfair._measures.scores import all_scores
 from itemfair._measures.table import BY_NAME
+from itemfair._optimal.best_lists import pareto
+from itemfair._optimal.best_lists.problem import Problem
 
 K, EVERY_CORNER = 10, 10**6
 
@@ -84,16 +84,18 @@ def greedy(problem: Problem) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def timed_trace(problem: Problem, fairness: str, points: int) -> tuple[list[curve.Point], float]:
+def timed_trace(problem: Problem, fairness: str, points: int) -> tuple[list[pareto.Point], float]:
     start = time.process_time()
-    return curve.trace(problem, "NDCG", fairness, points), time.process_time() - start
+    return pareto.trace(problem, "NDCG", fairness, points), time.process_time() - start
 
 
 def against_greedy(problem: Problem) -> None:
     swaps, rows = greedy(problem), []
-    traces = {name: timed_trace(problem, name, curve.POINTS)[0] for name in ("Jain_our", "Ent_our")}
+    traces = {
+        name: timed_trace(problem, name, pareto.POINTS)[0] for name in ("Jain_our", "Ent_our")
+    }
     for fairness in ("Jain_our", "Ent_our", "Gini_our"):
-        exact = curve.frontier_table(traces[curve.SOLVED_FOR[fairness]], "NDCG", fairness)
+        exact = pareto.frontier_table(traces[pareto.SOLVED_FOR[fairness]], "NDCG", fairness)
         theirs = pd.DataFrame({"relevance": swaps["NDCG"], "fairness": swaps[fairness]})
         sign = BY_NAME[fairness].sign
         leads = [
@@ -101,7 +103,7 @@ def against_greedy(problem: Problem) -> None:
             - theirs["relevance"][sign * (theirs["fairness"] - point.fairness) >= -1e-12].max()
             for point in exact.itertuples()
         ]
-        middles = (curve.reference_point(table, curve.BALANCE) for table in (exact, theirs))
+        middles = (pareto.reference_point(table, pareto.BALANCE) for table in (exact, theirs))
         row = [np.nanmin(leads), np.nanmean(leads), np.nanmax(leads), math.dist(*middles)]
         rows.append([fairness, *(f"{value:.4f}" for value in row)])
     header = ["NDCG against", "Lead in NDCG: least", "Mean", "Most", "Between the midpoints"]
@@ -112,8 +114,8 @@ def against_greedy(problem: Problem) -> None:
     print_table([f"Greedy, {len(swaps) - 1:,} swaps", "NDCG", "Jain_our"], ends)
 
     every, seconds = timed_trace(problem, "Jain_our", EVERY_CORNER)
-    tables = (curve.frontier_table(x, "NDCG", "Jain_our") for x in (every, traces["Jain_our"]))
-    shift = math.dist(*(curve.reference_point(table, curve.BALANCE) for table in tables))
+    tables = (pareto.frontier_table(x, "NDCG", "Jain_our") for x in (every, traces["Jain_our"]))
+    shift = math.dist(*(pareto.reference_point(table, pareto.BALANCE) for table in tables))
     print_table(["All corners", "CPU s", "Shift of the midpoint"], [[len(every), seconds, shift]])
 
 
@@ -125,7 +127,7 @@ def main() -> None:
     for dataset in ("lastfm", "book-x", "ml-1m", "amazon-dm"):
         found = real(dataset, mirror)
         problem = found or generated(dataset)
-        points, seconds = timed_trace(problem, "Jain_our", curve.POINTS)
+        points, seconds = timed_trace(problem, "Jain_our", pareto.POINTS)
         name = dataset if found else f"generated, of {dataset}'s size"
         rows.append([name, problem.m, len(points), sum(point.proved for point in points), seconds])
     print_table(["Test set", "Users", "Points", "Proved", "CPU s"], rows)

@@ -12,13 +12,15 @@ import reference
 from support import as_lists
 
 from itemfair import InputError
-from itemfair._analyses.frontier import curve, flow, oracle
-from itemfair._analyses.frontier.curve import frontier_table, trace, why_no_frontier
-from itemfair._analyses.frontier.deal import deal
-from itemfair._analyses.frontier.oracle import Oracle, Problem
-from itemfair._analyses.frontier.rerank import Reranker, why_ranks
 from itemfair._measures.relevance import Relevant
 from itemfair._measures.table import RELEVANCE
+from itemfair._optimal.best_lists import at_price, pareto
+from itemfair._optimal.best_lists.at_price import Oracle
+from itemfair._optimal.best_lists.filling import deal
+from itemfair._optimal.best_lists.pareto import frontier_table, trace, why_no_frontier
+from itemfair._optimal.best_lists.problem import Problem
+from itemfair._optimal.flows import convex_cost
+from itemfair._optimal.reranking.reranker import Reranker, why_ranks
 
 
 def pairs(rows):
@@ -152,7 +154,7 @@ def test_lists_are_valid_where_most_pairs_are_seen():
 def test_a_failed_deal_changes_no_point(monkeypatch):
     cases = [problem(*small_case(seed)) for seed in range(8)]
     tables = [frontier_table(trace(c, "R", "Jain_our", 99), "R", "Jain_our") for c in cases]
-    monkeypatch.setattr(oracle, "deal", lambda user, item, *_: (item, np.ones(len(item), bool)))
+    monkeypatch.setattr(at_price, "deal", lambda user, item, *_: (item, np.ones(len(item), bool)))
     for case, table in zip(cases, tables, strict=True):
         again = frontier_table(trace(case, "R", "Jain_our", 99), "R", "Jain_our")
         pd.testing.assert_frame_equal(again, table)
@@ -176,15 +178,15 @@ def skewed_problem():
 def test_coarse_costs_are_not_called_proved(fairness, monkeypatch):
     case = problem(*skewed_problem())
     assert [point.proved for point in trace(case, "NDCG", fairness, 6)] == [True] * 6
-    monkeypatch.setattr(flow, "_EXACT_IN_A_FLOAT", 2**20)
+    monkeypatch.setattr(convex_cost, "_EXACT_IN_A_FLOAT", 2**20)
     assert [point.proved for point in trace(case, "NDCG", fairness, 6)] == [True] + [False] * 5
 
 
 def test_costs_that_overflow_are_scaled_down(monkeypatch):
     case = problem(*skewed_problem())
     expected = Oracle(case, "NDCG").at_price(0.05)
-    monkeypatch.setattr(flow, "_EXACT_IN_A_FLOAT", 2**60)
-    monkeypatch.setattr(flow, "_COST_RANGE", 2**70)
+    monkeypatch.setattr(convex_cost, "_EXACT_IN_A_FLOAT", 2**60)
+    monkeypatch.setattr(convex_cost, "_COST_RANGE", 2**70)
     general = Oracle(case, "NDCG")
     general._hub_is_open = False
     found = general.at_price(0.05)
@@ -231,7 +233,7 @@ def test_where_there_is_no_frontier(test, seen, k, reason):
 def test_dpfr_is_the_distance_to_a_place_along_the_frontier():
     frontier = pd.DataFrame({"relevance": [1, 0.7, 0.7], "fairness": [0, 0.4, 0.9]})
     run = pd.DataFrame({"relevance": [0.4], "fairness": [0.0]})
-    found = [curve.distances(run, frontier, balance)["dpfr"][0] for balance in (0, 0.25, 0.5, 1)]
+    found = [pareto.distances(run, frontier, balance)["dpfr"][0] for balance in (0, 0.25, 0.5, 1)]
     assert found == pytest.approx([0.6, math.hypot(0.45, 0.2), 0.5, math.hypot(0.3, 0.9)])
 
 

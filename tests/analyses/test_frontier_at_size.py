@@ -3,15 +3,18 @@
 import numpy as np
 import pytest
 
-from itemfair._analyses.frontier import clearing, cuts, hub, oracle, solver
-from itemfair._analyses.frontier.flow import ENTROPY, SQUARES, Network, best_flow, evenest
-from itemfair._analyses.frontier.market import Market
-from itemfair._analyses.frontier.oracle import Oracle, Problem
-from itemfair._analyses.frontier.prices import Estimate
-from itemfair._analyses.frontier.rerank import Reranker
 from itemfair._measures.lists import Lists
 from itemfair._measures.relevance import Relevant
 from itemfair._measures.table import RELEVANCE
+from itemfair._optimal.best_lists import at_price, hits
+from itemfair._optimal.best_lists.at_price import Oracle
+from itemfair._optimal.best_lists.problem import Problem
+from itemfair._optimal.flows import minimum_cut, or_tools
+from itemfair._optimal.flows.convex_cost import ENTROPY, SQUARES, Network, best_flow, evenest
+from itemfair._optimal.reranking import exact_choice
+from itemfair._optimal.reranking.offers import Market
+from itemfair._optimal.reranking.price_estimates import Estimate
+from itemfair._optimal.reranking.reranker import Reranker
 
 
 def ragged_lists(random, m, n, longest):
@@ -63,11 +66,11 @@ def check_reranker(seed):
 @pytest.fixture
 def as_if_large(monkeypatch):
     """Small networks take the shortcuts of large ones."""
-    monkeypatch.setattr(cuts, "_ARCS_IN_A_BATCH", 20)
+    monkeypatch.setattr(minimum_cut, "_ARCS_IN_A_BATCH", 20)
 
 
 def test_shortcuts_give_the_solvers_own_cut(as_if_large, monkeypatch):
-    cut, sizes, ways = cuts._cut, [], set()
+    cut, sizes, ways = minimum_cut._cut, [], set()
 
     def watched(tail, head, supply):
         sizes.clear()
@@ -75,18 +78,20 @@ def test_shortcuts_give_the_solvers_own_cut(as_if_large, monkeypatch):
         ways.add(tuple("all arcs" if size == len(tail) else "a sample" for size in sizes))
         return found
 
-    monkeypatch.setattr(cuts, "_cut", watched)
-    monkeypatch.setattr(cuts, "max_flow", lambda *x: sizes.append(len(x[0])) or solver.max_flow(*x))
+    monkeypatch.setattr(minimum_cut, "_cut", watched)
+    monkeypatch.setattr(
+        minimum_cut, "max_flow", lambda *x: sizes.append(len(x[0])) or or_tools.max_flow(*x)
+    )
     for seed in range(200):
         random, n = np.random.default_rng(seed), 30 * (1 + seed % 3)
-        monkeypatch.setattr(cuts, "_SPARE", random.choice([1, 3]))
+        monkeypatch.setattr(minimum_cut, "_SPARE", random.choice([1, 3]))
         first = 30 * random.integers(n // 30, size=random.integers(20, 400))
         tail = first + random.integers(8 * (seed % 2), 30, len(first))
         head = first + (30 * random.random(len(first)) ** random.choice([1, 8])).astype(int)
         supply = random.integers(-4, random.integers(1, 9), n)
-        used, reached = cuts.minimum_cut(tail, head, supply, np.arange(n) // 30)
+        used, reached = minimum_cut.minimum_cut(tail, head, supply, np.arange(n) // 30)
 
-        assert np.array_equal(reached, solver.max_flow(tail, head, np.ones_like(tail), supply)[1])
+        assert np.array_equal(reached, or_tools.max_flow(tail, head, np.ones_like(tail), supply)[1])
         flow, crosses = np.bincount(used, minlength=len(tail)), reached[tail] != reached[head]
         assert flow.max() <= 1 and np.array_equal(flow[crosses], reached[tail][crosses])
         left = supply + np.bincount(head, flow, n) - np.bincount(tail, flow, n)
@@ -101,7 +106,7 @@ def test_the_reranker_matches_one_flow_over_all_offers(seed, as_if_large):
 
 @pytest.mark.parametrize("error", [0.02, 0.3, 10, None])
 def test_a_wrong_estimate_of_the_prices_changes_no_optimum(error, monkeypatch):
-    estimate_prices, random = clearing.estimate_prices, np.random.default_rng(0)
+    estimate_prices, random = exact_choice.estimate_prices, np.random.default_rng(0)
 
     def wrong(market, label):
         found = estimate_prices(market, label)
@@ -110,7 +115,7 @@ def test_a_wrong_estimate_of_the_prices_changes_no_optimum(error, monkeypatch):
         noise = random.normal(0, error * market.spacing, len(found.price)).astype(int)
         return Estimate(found.price + noise, np.full(len(noise), int(market.spacing / 50) + 1))
 
-    monkeypatch.setattr(clearing, "estimate_prices", wrong)
+    monkeypatch.setattr(exact_choice, "estimate_prices", wrong)
     for seed in range(3):
         check_reranker(seed)
 
@@ -125,14 +130,14 @@ def test_bounds_on_the_nth_best_hold_where_bits_are_dropped():
 
 def test_minimum_cuts_match_one_flow_through_the_hub(as_if_large, monkeypatch):
     # Any deal passes, so that the cuts' own answer is what is compared.
-    monkeypatch.setattr(oracle, "deal", lambda user, item, *_: (item, np.zeros(len(item), bool)))
-    search, between_steps, nothing = hub._search, [], np.empty(0, int)
+    monkeypatch.setattr(at_price, "deal", lambda user, item, *_: (item, np.zeros(len(item), bool)))
+    search, between_steps, nothing = hits._search, [], np.empty(0, int)
 
     def counted(*arguments):
         between_steps.append(arguments[-1] is None)
         return search(*arguments)
 
-    monkeypatch.setattr(hub, "_search", counted)
+    monkeypatch.setattr(hits, "_search", counted)
     for seed in range(24):
         random = np.random.default_rng(seed)
         n, k = int(random.choice([15, 60, 500])), int(random.integers(1, 8))

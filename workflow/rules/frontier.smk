@@ -34,7 +34,7 @@ use rule job as frontier_on with:
         benchmark_file("{dataset}/frontier_on")
     resources:
         mem_mb=needs.memory,
-        runtime=needs.flow_runtime(lambda w: analyses.frontier.curve.POINTS),
+        runtime=needs.flow_runtime(lambda w: analyses.frontier.pareto.POINTS),
     params:
         job=call(analyses.frontier.trace),
 

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 import pandas as pd
 
-from itemfair._analyses.frontier.curve import reference_point
+from itemfair._optimal.best_lists.pareto import reference_point
 from itemfair._report import latex, terminal
 from itemfair._report.numbers import alike
 from itemfair._scoring.frontier_tables import Request, dpfr_table, frontier_table, reranked_table

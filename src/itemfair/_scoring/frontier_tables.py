@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from itemfair._analyses import progress
-from itemfair._analyses.frontier import curve
-from itemfair._analyses.frontier.oracle import Problem
-from itemfair._analyses.frontier.rerank import Reranker, why_ranks
 from itemfair._arrays import places_in_groups
 from itemfair._errors import InputError, counted, option, suggest
 from itemfair._files.table.limits import MAX_ITEMS, MAX_K
 from itemfair._measures.relevance import Relevant
 from itemfair._measures.table import BY_NAME, RELEVANCE
+from itemfair._optimal.best_lists import pareto as curve
+from itemfair._optimal.best_lists.problem import Problem
+from itemfair._optimal.reranking.reranker import Reranker, why_ranks
 from itemfair._runs.evaluation import Evaluation
 from itemfair._runs.vocabulary import id_order
 from itemfair._scoring.options import evaluate, share, whole_number

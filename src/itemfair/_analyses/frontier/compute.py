@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from itemfair._analyses.frontier import curve
-from itemfair._analyses.frontier.oracle import Problem
-from itemfair._analyses.frontier.rerank import Reranker, why_ranks
 from itemfair._analyses.inputs import Measures, Runs, Scoring, Split, Tables
 from itemfair._analyses.parts import gathered
 from itemfair._measures.lists import Lists
 from itemfair._measures.relevance import Relevant
+from itemfair._optimal.best_lists import pareto
+from itemfair._optimal.best_lists.problem import Problem
+from itemfair._optimal.reranking.reranker import Reranker, why_ranks
 from itemfair._runs.vocabulary import id_order
 
 _PLANE = "k relevance_measure fairness_measure"
@@ -47,12 +47,12 @@ def trace(settings: Cutoff, split: Split) -> Tables:
     """It needs no run, so a new model does not trace it again."""
     seen = split.matrix("train", "valid").nonzero()
     problem = Problem.of(Relevant(*split.parts["test"]), seen, len(split.items), settings.k)
-    if reason := curve.why_no_frontier(problem):
+    if reason := pareto.why_no_frontier(problem):
         note = f"There is no frontier, because {reason}."
         return {"notes": pd.DataFrame({"level": "warning", "note": [note]})}
-    points = curve.trace(problem, RELEVANCE, FAIRNESS[0], curve.POINTS)
+    points = pareto.trace(problem, RELEVANCE, FAIRNESS[0], pareto.POINTS)
     planes = [
-        curve.frontier_table(points, RELEVANCE, name).assign(**_plane(settings.k, name))
+        pareto.frontier_table(points, RELEVANCE, name).assign(**_plane(settings.k, name))
         for name in FAIRNESS
     ]
     return {"frontier": pd.concat(planes)}
@@ -84,7 +84,7 @@ def place(settings: Placing, split: Split, runs: Runs, parts: list[Path]) -> Tab
         notes += [{"model": model, "level": "warning", "note": note}] if note else []
         for strength, lists in versions.items():
             labels = {"model": model, "strength": strength, "k": k}
-            places.append(labels | curve.scores_of_test_users(lists, scoring.relevant, k))
+            places.append(labels | pareto.scores_of_test_users(lists, scoring.relevant, k))
             scores = scoring.scores(lists, k) if settings.rerank else {}
             reranked += [labels | {"measure": name, "value": x} for name, x in scores.items()]
 
@@ -98,7 +98,7 @@ def place(settings: Placing, split: Split, runs: Runs, parts: list[Path]) -> Tab
         plane = plane.assign(relevance=scored[RELEVANCE], fairness=scored[name])
         frontier = frontiers[frontiers["fairness_measure"] == name]
         planes.append(
-            curve.distances(plane, frontier, settings.balance) if len(frontier) else plane
+            pareto.distances(plane, frontier, settings.balance) if len(frontier) else plane
         )
     tables = {"dpfr": pd.concat(planes), "reranked": pd.DataFrame(reranked)}
     return tables | {"notes": pd.DataFrame(notes)}

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from itemfair._analyses.frontier.solver import max_flow
 from itemfair._arrays import Bools, Ints
+from itemfair._optimal.flows.or_tools import max_flow
 
 _WORTH_A_PASS = 0.1  # the share of the arcs that counting must settle
 _ARCS_IN_A_BATCH = 100_000  # which fit in the processor's cache

@@ -8,8 +8,6 @@ import numpy as np
 import pandas as pd
 
 from itemfair._analyses import progress
-from itemfair._analyses.frontier.flow import ENTROPY, SQUARES, Unevenness
-from itemfair._analyses.frontier.oracle import Best, Oracle, Problem
 from itemfair._arrays import is_among
 from itemfair._measures.ends import correction_ends, has_no_choice
 from itemfair._measures.fairness import Parameters
@@ -17,6 +15,9 @@ from itemfair._measures.lists import Lists
 from itemfair._measures.relevance import Relevant
 from itemfair._measures.scores import all_scores
 from itemfair._measures.table import BY_NAME, ROUNDING
+from itemfair._optimal.best_lists.at_price import Best, Oracle
+from itemfair._optimal.best_lists.problem import Problem
+from itemfair._optimal.flows.convex_cost import ENTROPY, SQUARES, Unevenness
 
 POINTS, BALANCE = 20, 0.5
 # The solver needs whole costs. A point is proved if rounding can have lost no more than this.

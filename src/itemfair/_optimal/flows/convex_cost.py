@@ -8,8 +8,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from itemfair._analyses.frontier.solver import CostsOverflow, min_cost_flow
 from itemfair._arrays import Floats, Ints, places_in_groups
+from itemfair._optimal.flows.or_tools import CostsOverflow, min_cost_flow
 
 # The solver multiplies costs by the number of nodes, and adds them along paths, in 64 bits.
 _COST_RANGE = 2**59

@@ -11,8 +11,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from itemfair._analyses.frontier.cuts import minimum_cut
 from itemfair._arrays import Bools, Ints
+from itemfair._optimal.flows.minimum_cut import minimum_cut
 
 
 def find_levels(

@@ -1,7 +1,7 @@
 """The best hits when every other slot may go to any item, through a hub.
 
 This is the oracle's network with nobody barred from the hub. Its pairs cost nothing, so once the
-hub's price is known, `levels.py` finds all other prices. Costs here are whole numbers.
+hub's price is known, `find_levels` finds all other prices. Costs here are whole numbers.
 """
 
 from dataclasses import dataclass
@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from itemfair._analyses.frontier.levels import find_levels
-from itemfair._analyses.frontier.solver import max_flow
 from itemfair._arrays import Bools, Ints, places_in_groups
+from itemfair._optimal.flows.or_tools import max_flow
+from itemfair._optimal.flows.price_levels import find_levels
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ import numpy as np
 from scipy import sparse
 
 from itemfair._analyses import progress
-from itemfair._analyses.frontier.market import Market
-from itemfair._analyses.frontier.prices import Estimate, estimate_prices
-from itemfair._analyses.frontier.solver import min_cost_flow
 from itemfair._arrays import Bools, Ints, places_in_groups
+from itemfair._optimal.flows.or_tools import min_cost_flow
+from itemfair._optimal.reranking.offers import Market
+from itemfair._optimal.reranking.price_estimates import Estimate, estimate_prices
 
 _TRIES = 4  # of ever wider margins
 _MOST_PARTS = 100  # that get a flow of their own

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from itemfair._analyses import progress
-from itemfair._analyses.frontier.clearing import clear
-from itemfair._analyses.frontier.levels import find_levels
-from itemfair._analyses.frontier.market import Market
 from itemfair._arrays import Bools, Ints, sorting
+from itemfair._optimal.flows.price_levels import find_levels
+from itemfair._optimal.reranking.exact_choice import clear
+from itemfair._optimal.reranking.offers import Market
 
 _FILLINGS = 6  # which only improve a guess
 

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from itemfair._analyses.frontier.clearing import clear
-from itemfair._analyses.frontier.evenest import Levels, best_of_evenest, evenest_levels
-from itemfair._analyses.frontier.flow import SQUARES, units, with_headroom
-from itemfair._analyses.frontier.market import Market
-from itemfair._analyses.frontier.ordering import offers_in_order
 from itemfair._arrays import Bools, Floats, Ints, places_in_groups
 from itemfair._measures.lists import Lists
 from itemfair._measures.table import ROUNDING
+from itemfair._optimal.flows.convex_cost import SQUARES, units, with_headroom
+from itemfair._optimal.reranking.cache_order import offers_in_order
+from itemfair._optimal.reranking.evenest import Levels, best_of_evenest, evenest_levels
+from itemfair._optimal.reranking.exact_choice import clear
+from itemfair._optimal.reranking.offers import Market
 
 
 def why_ranks(lists: Lists, score: Floats | None) -> str | None:

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from itemfair._analyses import progress
-from itemfair._analyses.frontier.market import Market
 from itemfair._arrays import Floats, Ints
+from itemfair._optimal.reranking.offers import Market
 
 # The first stage's scale, in spreads of the gains. Exact targets move prices further than steps do.
 _COARSEST_FOR_TARGETS, _COARSEST_FOR_STEPS = 0.33, 0.08

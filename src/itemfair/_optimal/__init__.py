@@ -1,0 +1,1 @@
+"""Lists with the best trade between gain and even exposure."""

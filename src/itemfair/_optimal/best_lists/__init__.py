@@ -1,0 +1,1 @@
+"""The best lists for a known test set."""

@@ -1,0 +1,1 @@
+"""The flows that both problems are solved with."""
