@@ -6,7 +6,7 @@ import tarfile
 
 from support import ROOT, need
 
-RELEASES = {"version 1": "f83e59e", "version 2": "c910618"}
+RELEASES = {"version 1": "f83e59e", "version 2": "c910618", "version 3": "9aa9fa7"}
 
 
 def checkout(commit, folder):
@@ -14,7 +14,7 @@ def checkout(commit, folder):
     need(archive.returncode == 0, f"this clone does not have the commit {commit}")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
-    # Both ask for Snakemake 9.27, and the tests also run on the oldest that is supported now.
+    # The first two ask for Snakemake 9.27, and the tests also run on older ones.
     rules = folder / "workflow/rules/common.smk"
     rules.write_text(rules.read_text().replace('min_version("9.27")', ""))
     return folder

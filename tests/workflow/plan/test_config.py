@@ -1,13 +1,20 @@
 """Checking the config."""
 
-import re
+import runpy
 import shutil
+from dataclasses import asdict
 
 import pytest
+from releases import RELEASES, checkout
 from support import ROOT, study
 
 from itemfair import InputError
+from itemfair._analyses.inputs import Measures
+from itemfair._models.recipe import Schedule
 from itemfair._workflow.plan.config import checked
+from itemfair._workflow.plan.schema import defaults, read_schema
+from itemfair._workflow.plan.study import Study
+from itemfair._workflow.plan.yaml_files import read_yaml
 
 
 @pytest.mark.parametrize(
@@ -61,9 +68,40 @@ def test_only_the_papers_protocol_is_compared_with_the_paper():
     assert compared(split="leave_one_out") == compared(ratios=[7, 1, 2]) == []
 
 
-def test_a_config_yaml_without_the_newer_keys_gets_their_defaults(tmp_path):
-    for folder in ("config", "workflow/schemas"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    path = tmp_path / "config/config.yaml"
-    path.write_text(re.sub(r"(?m)^(as_published|popularity|tail):.*", "", path.read_text()))
-    assert checked({}, tmp_path) == checked({}, ROOT)
+@pytest.fixture
+def root(tmp_path):
+    """A checkout whose config files a test may edit."""
+    for folder in ("config", "workflow/schemas", "data/published"):
+        shutil.copytree(ROOT / folder, tmp_path / "root" / folder)
+    return tmp_path / "root"
+
+
+def test_the_shipped_config_holds_only_the_defaults(root):
+    (root / "config/config.yaml").write_text("{}")
+    assert checked({}, root) == checked({}, ROOT)
+
+
+def test_the_code_and_the_docs_have_the_schemas_defaults():
+    declared = defaults(read_schema(ROOT))
+    for kind, values in ((Schedule, declared["training"]), (Measures, declared)):
+        shared = {key: value for key, value in asdict(kind()).items() if key in values}
+        assert shared and shared.items() <= values.items()
+    listing = runpy.run_path(ROOT / "docs/config_keys.py")
+    assert listing["page"]() == listing["PAGE"].read_text(), "run python docs/config_keys.py"
+
+
+@pytest.mark.parametrize("commit", RELEASES.values())
+def test_a_released_versions_config_files_plan_the_same_study(commit, root, tmp_path):
+    released = checkout(commit, tmp_path / "released") / "config"
+    shutil.copytree(released, root / "config", dirs_exist_ok=True)
+    for given in ({}, read_yaml(released / "demo.yaml")):
+        kept, new = Study(given, root), Study(given, ROOT)
+        assert kept.outline == new.outline
+        for dataset in new.datasets:
+            assert kept.fit(dataset, "NGCF") == new.fit(dataset, "NGCF")
+
+
+def test_a_dataset_may_be_added_to_config_yaml_in_place(root):
+    with (root / "config/config.yaml").open("a") as file:
+        file.write("dataset_catalogue: {own: {path: own.csv}}\n")
+    assert {"own", "lastfm"} <= set(checked({}, root)["dataset_catalogue"])

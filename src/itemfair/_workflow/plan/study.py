@@ -20,13 +20,14 @@ from itemfair._workflow.jobs.data import Source
 from itemfair._workflow.jobs.external import ExternalRun
 from itemfair._workflow.jobs.fitting import Fit, Grid
 from itemfair._workflow.jobs.job import CONTEXT_KEYS, Context
-from itemfair._workflow.plan.config import Config, checked
+from itemfair._workflow.plan.config import checked
 from itemfair._workflow.plan.paper import (
     INFERRED_MIN_EPOCHS,
     PUBLISHED_K,
     Paper,
     is_cut_as_in_paper,
 )
+from itemfair._workflow.plan.schema import Config
 from itemfair._workflow.records.digests import digest, model_digest
 from itemfair._workflow.records.missing import Missing, MissingRecord
 
@@ -222,8 +223,8 @@ class Study:
         if self.config["alpha"] < 2:
             path = entry["embeddings"]
             embeddings = Embeddings(path, entry.get("embeddings_header"), _content(path))
-        values = {key: self.config[key] for key in ("gamma", "alpha", "beta", "log_base")}
-        return Measures(**values, embeddings=embeddings)
+        values = self.config | {"embeddings": embeddings}
+        return Measures(**{field.name: values[field.name] for field in fields(Measures)})
 
     def group_file(self, dataset: str) -> GroupFile | None:
         source = self.config["dataset_catalogue"][dataset].get("groups")

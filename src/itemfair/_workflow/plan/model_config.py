@@ -1,0 +1,41 @@
+"""Checking the config's models against what RecBole and the solvers offer."""
+
+from collections.abc import Iterable
+
+from itemfair._errors import InputError
+from itemfair._models.recbole.defaults import default_hyperparameters, general_recommenders
+from itemfair._models.registry import SOLVERS
+from itemfair._workflow.plan.schema import Config, check_known, validate
+
+
+def check_models(config: Config, schema: Config) -> None:
+    """Also gives every chosen model an entry in the catalogue, and every entry its algorithm."""
+    models = config["model_catalogue"]
+    check_known(config["models"], [*models, *_algorithms()], "model", "models")
+    for name in config["models"]:
+        models.setdefault(name, {})
+    for name, model in models.items():
+        _check_model(name, model, config["dataset_catalogue"], schema)
+
+
+def _algorithms() -> list[str]:
+    return sorted({*general_recommenders(), *SOLVERS})
+
+
+def _check_model(name: str, model: Config, datasets: Iterable[str], schema: Config) -> None:
+    where = f"model_catalogue.{name}"
+    algorithm = model.setdefault("algorithm", name)
+    check_known([algorithm], _algorithms(), "algorithm", where)
+    check_known(model.get("per_dataset", {}), datasets, "dataset", f"{where}.per_dataset")
+    check_known(model.get("min_epochs", {}), datasets, "dataset", f"{where}.min_epochs")
+    solver = SOLVERS.get(algorithm)
+    if solver and "min_epochs" in model:
+        raise InputError(f"{algorithm} has no epochs. Remove {where}.min_epochs.")
+    valid = default_hyperparameters(algorithm) if solver is None else solver.defaults
+    grid = [{key: value} for key, values in model.get("grid", {}).items() for value in values]
+    for values in (model.get("defaults", {}), *model.get("per_dataset", {}).values(), *grid):
+        check_known(values, valid, "hyperparameter", where)
+    for values in grid:
+        validate(
+            values, {"$defs": schema["$defs"], "$ref": "#/$defs/hyperparameters"}, [where, "grid"]
+        )
