@@ -79,9 +79,8 @@ if os.getenv("DIE"):
 def installed(tmp_path):
     """A copy of the package, with a kernel whose helper is in another module."""
     source, folder = Path(itemfair.__file__).parent, tmp_path / "itemfair/_models/kernels"
-    folder.mkdir(parents=True)
-    shutil.copy(source / "_models/kernels/compiling.py", folder)
-    (tmp_path / "itemfair/__init__.py").touch()
+    shutil.copytree(source, tmp_path / "itemfair", ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "itemfair/__init__.py").write_text("")  # which would import the scorer
     header = "from itemfair._models.kernels.compiling import helper, kernel\n"
     (folder / "inner.py").write_text(f"{header}@helper\ndef one(): return 1\n")
     header += "from itemfair._models.kernels.inner import one\n"

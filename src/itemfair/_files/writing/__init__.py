@@ -1,1 +1,1 @@
-"""Writing files so that they appear only once they are whole."""
+"""Writing files so that they appear only once they are whole, and locking them."""

@@ -5,7 +5,6 @@ under which fresh and cached code round differently. Work is cut into parts by i
 a kernel's result does not depend on the number of threads.
 """
 
-import fcntl
 import hashlib
 import re
 import threading
@@ -14,21 +13,16 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
 import numba
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-THREADS: int = vars(numba.config)["NUMBA_NUM_THREADS"]
+from itemfair._files.writing.locking import lock
+from itemfair._models.kernels import numba_internals
 
-# Without Numba's runtime a kernel cannot allocate, but it counts no references and compiles sooner.
-_OPTIONS: dict[str, Any] = {
-    "nogil": True,
-    "error_model": "numpy",
-    "no_cfunc_wrapper": True,
-    "_nrt": False,
-}
+Function = TypeVar("Function", bound=Callable[..., Any])
+THREADS = numba_internals.THREADS
+
 _MODELS = Path(__file__).parents[1]
 _MODELS_IMPORT = re.compile(r"^from itemfair\._models\.([\w.]+) import (\([^)]*|.*)", re.MULTILINE)
 _thread = threading.local()
@@ -48,36 +42,28 @@ def _sources_digest(path: Path) -> str:
     return hashlib.sha256("".join(texts.values()).encode()).hexdigest()
 
 
-@contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    """With the system's own lock, which a kill releases. A marker file would outlive its job."""
-    with ExitStack() as stack:
-        with suppress(OSError):  # a file system without locks: each job compiles for itself
-            fcntl.flock(stack.enter_context(path.open("a")), fcntl.LOCK_EX)
-        yield
+def _njit(*, allocates: bool = False, is_helper: bool = False, cache: bool = False) -> Any:
+    options: Any = numba_internals.options(allocates=allocates, is_helper=is_helper)
+    return numba.njit(nogil=True, error_model="numpy", cache=cache, **options)
 
 
 def kernel(function: Function, allocates: bool = False) -> Function:
     """Compiled at its first call, by one process while the others wait, and kept on disk."""
-    options = _OPTIONS | {"_nrt": allocates}
     try:
-        dispatcher = numba.njit(cache=True, **options)(function)
+        dispatcher = _njit(allocates=allocates, cache=True)(function)
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return cast(Function, numba.njit(**options)(function))
-    stamp = _sources_digest(Path(function.__code__.co_filename))
-    dispatcher._cache._cache_file._source_stamp = stamp
-    lock = Path(dispatcher.stats.cache_path, f"{function.__module__}.{function.__name__}.lock")
-    load_or_compile = dispatcher.compile
+        return cast(Function, _njit(allocates=allocates)(function))
 
-    def in_turn(signature: Any) -> Any:
-        with _locked(lock):
-            try:
-                return load_or_compile(signature)
-            except (EOFError, UnpicklingError):  # a file that a power cut left short
-                dispatcher._cache.flush()
-                return load_or_compile(signature)
+    @contextmanager
+    def in_turn(folder: Path) -> Iterator[None]:
+        path = folder / f"{function.__module__}.{function.__name__}.lock"
+        with ExitStack() as stack:
+            with suppress(OSError):  # without the lock, each job compiles for itself
+                lock(stack.enter_context(path.open("a")))
+            yield
 
-    dispatcher.compile = in_turn
+    numba_internals.stamp_cache(dispatcher, _sources_digest(Path(function.__code__.co_filename)))
+    numba_internals.compile_within(dispatcher, in_turn)
     return cast(Function, dispatcher)
 
 
@@ -87,8 +73,7 @@ def allocating_kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """A function that only kernels call, and that is stored as part of them."""
-    options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, _njit(is_helper=True)(function))
 
 
 @cache

@@ -1,6 +1,5 @@
 """Counting this machine's GPUs without torch, and spreading jobs over them."""
 
-import fcntl
 import itertools
 import os
 import socket
@@ -8,6 +7,8 @@ import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from itemfair._files.writing.locking import lock
 
 
 def cards() -> int:
@@ -31,13 +32,8 @@ def own_card(device: str, folder: Path) -> Iterator[None]:
         return
     names = os.getenv("CUDA_VISIBLE_DEVICES", ",".join(map(str, range(count)))).split(",")
     for place in itertools.count():
-        with (folder / f"gpu-{socket.gethostname()}-{place}.lock").open("a") as lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                continue
-            except OSError:  # a file system without locks
-                pass
-            os.environ["CUDA_VISIBLE_DEVICES"] = names[place % count]
-            yield
-            return
+        with (folder / f"gpu-{socket.gethostname()}-{place}.lock").open("a") as file:
+            if lock(file, wait=False) != "busy":
+                os.environ["CUDA_VISIBLE_DEVICES"] = names[place % count]
+                yield
+                return

@@ -1,6 +1,5 @@
 """Removing the locks of a Snakemake that was killed. Its own do not say who holds them."""
 
-import fcntl
 import json
 import os
 import socket
@@ -11,6 +10,7 @@ from typing import IO
 
 import psutil
 
+from itemfair._files.writing import locking
 from itemfair._workflow.session.undocumented import LOCKS
 
 OWNERS = Path(".snakemake/itemfair")
@@ -43,11 +43,11 @@ def claim(locks: list[Path]) -> IO[str]:
     """Record this process as their owner. The kernel holds the record's own lock until it ends."""
     OWNERS.mkdir(parents=True, exist_ok=True)
     record = (OWNERS / f"{uuid.uuid4().hex}.json").open("w", encoding="utf-8")
-    with suppress(OSError):  # without file locks nothing can be proved, so nothing is recorded
-        fcntl.flock(record, fcntl.LOCK_EX)
-        json.dump({"host": socket.gethostname(), "locks": list(map(_identity, locks))}, record)
-        record.flush()
-        os.fsync(record)
+    if locking.lock(record) == "held":  # or else nothing can be proved, so nothing is recorded
+        with suppress(OSError):  # a lock of another run, which has ended since
+            json.dump({"host": socket.gethostname(), "locks": list(map(_identity, locks))}, record)
+            record.flush()
+            os.fsync(record)
     return record
 
 
@@ -57,20 +57,13 @@ def _owners() -> dict[str, bool]:
     for path in OWNERS.glob("*.json"):
         with suppress(OSError, ValueError), path.open("r+", encoding="utf-8") as record:
             owner = json.load(record)
-            has_ended = owner["host"] == socket.gethostname() and _can_lock(record)
+            is_here = owner["host"] == socket.gethostname()
+            has_ended = is_here and locking.lock(record, wait=False) == "held"
             for lock in owner["locks"]:
                 gone[lock] = has_ended and gone.get(lock, True)
             if has_ended:
                 path.unlink()
     return gone
-
-
-def _can_lock(record: IO[str]) -> bool:
-    try:
-        fcntl.flock(record, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError:
-        return False
-    return True
 
 
 def _nobody_else_runs_here() -> bool:
