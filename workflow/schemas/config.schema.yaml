@@ -101,7 +101,23 @@ properties:
         default: null
         description: >-
           Round each epoch's validation score to this many decimals before early stopping compares
-          them. RecBole's default is 4
+          them. Without a value, that is [4 where `as_published` acts](../docs/reproduction.md#what-is-inferred),
+          and elsewhere nothing is rounded. The authors' config says 10
+      rival_margin:
+        type: number
+        minimum: 0
+        maximum: 1
+        default: 0.00025
+        description: >-
+          An epoch is [a rival](../docs/reproduction.md#rival-epochs) of the kept one if its
+          validation score is at most this much lower. The default is as far as rounding alone has
+          moved one
+      past_near_ties:
+        type: boolean
+        default: false
+        description: >-
+          Train on for as long as a rival counts as progress, to find the later rivals. The kept
+          epoch stays the same
       trace:
         type: boolean
         default: false

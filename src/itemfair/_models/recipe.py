@@ -29,6 +29,14 @@ class Schedule:
 
 
 @dataclass(frozen=True)
+class Rivalry:
+    """Which epochs are ranked beside the kept one. It never changes which that is."""
+
+    rival_margin: float = 0.00025  # as far as rounding alone has moved a validation score
+    past_near_ties: bool = False
+
+
+@dataclass(frozen=True)
 class Recipe:
     """All that decides a fit, but the data. A solver ignores the seed and the schedule."""
 

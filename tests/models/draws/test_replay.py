@@ -90,5 +90,5 @@ def test_the_solvers_give_the_published_scores(dataset, model, bound, request):
 def test_the_first_epochs_on_lastfm(model, expected, bound, lastfm):
     (split, data), values = lastfm, Paper(ROOT).recipe("lastfm", model).hyperparameters
     recipe = Recipe(model, values, 2020, Schedule(max_epochs=3), as_published=True)
-    curve = train_network(recipe, data, split.matrix("valid"), "cpu").curve
+    curve = train_network(recipe, data, split.matrix("valid"), "cpu").validated
     assert curve == pytest.approx(expected, abs=bound)

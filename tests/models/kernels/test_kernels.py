@@ -156,7 +156,7 @@ data = TrainingSet(train, *np.nonzero(draws < 0.01))
 for name in ("BPR", "NGCF", "NeuMF", "MultiVAE"):
     values = {"embedding_size": 130}
     done = train_network(Recipe(name, values, 1, Schedule(4096, 2, 9)), data, valid, "cpu")
-    print(hashlib.sha256(done.scorer(0, 900)).hexdigest(), *done.curve)
+    print(hashlib.sha256(done.scorer(0, 900)).hexdigest(), *done.validated)
 """
 
 

@@ -49,7 +49,7 @@ def test_a_checkpoint_of_the_other_device_starts_the_fit_afresh(
     def curve(on_gpu, epochs, checkpoint):
         kind = plain_torch(algorithm) if on_gpu else None
         model = network(algorithm, train, TUNED[algorithm], kind, max_epochs=epochs)
-        return fit(model, split.matrix("valid"), checkpoint).curve
+        return fit(model, split.matrix("valid"), checkpoint).validated
 
     checkpoint = Checkpoint(tmp_path / "state", "key", 0)
     curve(first_on_gpu, 1, checkpoint)

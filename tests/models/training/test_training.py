@@ -32,9 +32,9 @@ def lists(scorer):
 def test_observing_changes_no_weight(algorithm):
     plain, watched = trained(algorithm, 3), trained(algorithm, 3, observe=lists)
     np.testing.assert_array_equal(plain.scorer(0, 70), watched.scorer(0, 70))
-    assert plain.curve == watched.curve and not plain.observed
-    assert len(watched.observed) == len(watched.curve) == watched.epochs == 3
-    assert watched.valid_ndcg == watched.curve[watched.best_epoch - 1] == max(watched.curve)
+    assert plain.validated == watched.validated and not plain.observed
+    assert len(watched.observed) == len(watched.validated) == watched.epochs == 3
+    assert watched.valid_ndcg == watched.validated[watched.best_epoch - 1] == max(watched.validated)
     np.testing.assert_array_equal(watched.observed[watched.best_epoch - 1], lists(watched.scorer))
 
 
@@ -43,7 +43,7 @@ def test_observing_a_model_that_draws_while_it_ranks_changes_no_weight():
         torch.rand(5)
         return lists(scorer)
 
-    assert trained("MultiDAE", 3, observe=drawing).curve == trained("MultiDAE", 3).curve
+    assert trained("MultiDAE", 3, observe=drawing).validated == trained("MultiDAE", 3).validated
 
 
 @pytest.mark.parametrize("first_observer", [lists, None])
@@ -55,7 +55,7 @@ def test_a_resumed_training_has_every_epochs_observation(first_observer, tmp_pat
     assert ("Resuming after epoch 2" in caplog.text) == bool(first_observer)
     whole = trained("BPR", 4, observe=lists)
     np.testing.assert_array_equal(resumed.observed, whole.observed)
-    assert resumed.curve == whole.curve
+    assert resumed.validated == whole.validated
 
 
 @pytest.mark.parametrize("place", ["start", "first archive", "between", "second archive"])
@@ -94,10 +94,13 @@ assert not {"torch", "numba"} & set(sys.modules)
     assert done.returncode == 0, done.stderr
 
 
-def test_a_network_without_validation_rows_is_refused():
-    nothing = sparse.csr_array(TRAIN.shape, dtype=np.float32)
-    with pytest.raises(InputError, match="validation rows"):
-        trained("BPR", 1, valid=nothing)
+def test_without_validation_rows_a_network_runs_all_its_epochs_and_keeps_the_last():
+    blind = trained("BPR", 12, valid=sparse.csr_array(TRAIN.shape, dtype=np.float32))
+    assert (blind.epochs, blind.best_epoch) == (12, 12) and np.isnan(blind.valid_ndcg)
+    watched = train_network(
+        Recipe("BPR", {}, 3, Schedule(128, 12, 12)), training_set(TRAIN), VALID, "cpu", None, lists
+    )
+    np.testing.assert_array_equal(lists(blind.scorer), watched.observed[-1])
 
 
 def test_a_user_who_has_every_item_is_refused():

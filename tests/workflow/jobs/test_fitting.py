@@ -3,12 +3,7 @@
 import json
 
 import pandas as pd
-import pytest
 from support import assert_same
-
-from itemfair._models.recipe import Recipe, Schedule
-from itemfair._workflow.jobs import fitting
-from itemfair._workflow.records.store import Fitted
 
 
 def test_a_search_chooses_on_validation_and_a_diverged_point_loses(trained_project):
@@ -36,14 +31,6 @@ def test_a_search_chooses_on_validation_and_a_diverged_point_loses(trained_proje
     (lost,) = trials["hyperparameters"][trials["valid_ndcg"].isna()]
     assert json.loads(lost)["learning_rate"] == 1e30
     assert "diverged" in (project.folder / "results/t/tiny/parts/train/BPR.json").read_text()
-
-
-@pytest.mark.parametrize(("runner_up", "is_near"), [(0.2991, True), (0.2989, False)])
-def test_a_stop_that_hung_on_a_near_tie_is_warned_of(runner_up, is_near):
-    fitted = Fitted({"curve": [0.1, 0.3, runner_up, 0.2]})
-    (row,), warnings = fitting.stopping(fitted, Recipe("BPR", {}, 5, Schedule(patience=1)))
-    assert row["margin"] == pytest.approx(runner_up - 0.3)
-    assert ["epochs 2 and 3 are 0.000900 apart" in text for text in warnings] == [True] * is_near
 
 
 def test_a_first_run_that_compiles_the_kernels_equals_a_later_one(project, tmp_path, monkeypatch):

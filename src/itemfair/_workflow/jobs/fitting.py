@@ -6,6 +6,7 @@ import logging
 import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -17,9 +18,9 @@ from itemfair._analyses.parts import Tables
 from itemfair._datasets.stored import Split, StoredRun, write_run
 from itemfair._errors import InputError
 from itemfair._files.writing.atomic import read_json, replacing, write_json
-from itemfair._models.recipe import Checkpoint, Diverged, Recipe, TrainingSet
+from itemfair._models.recipe import Checkpoint, Diverged, Recipe, Rivalry, TrainingSet
 from itemfair._models.registry import SOLVERS, implementation
-from itemfair._models.stopping import closest_decision
+from itemfair._models.stopping import Course, closest_decision
 from itemfair._seed import SEED
 from itemfair._workflow.jobs.gpus import own_card
 from itemfair._workflow.jobs.job import Context
@@ -27,8 +28,8 @@ from itemfair._workflow.records.digests import model_digest
 from itemfair._workflow.records.store import STORE, Entry, Fitted
 
 _TIE_SEEDS = (-1, SEED)  # the earlier item wins, and a random one
-_RECORDED = ("epochs", "best_epoch", "valid_ndcg", "curve", "device_note")
-_NEAR_TIE = 0.001  # in validation NDCG@10
+_RECORDED = ("epochs", "best_epoch", "valid_ndcg", "validated", "rival_cap", "device_note")
+_OF_EPOCHS = ("curve", "validated", "rival_cap", "rival_epochs", "rivals", "stop_was_close")
 log = logging.getLogger(__name__)
 
 
@@ -38,6 +39,7 @@ class Fit:
     depth: int
     traced_depth: int  # of the lists to keep from every epoch; 0 for none
     is_main: bool
+    rivalry: Rivalry | None = None  # a point of a search records no rivals
 
 
 @dataclass(frozen=True)
@@ -79,8 +81,8 @@ def _fit(wanted: Fit, split: Split, context: Context, entry: Entry) -> Fitted:
     recipe, data, valid = wanted.recipe, _training_set(split), split.matrix("valid")
     seen = split.matrix("train", "valid")
 
-    def lists(scorer: Any) -> Any:
-        return rank(scorer, seen, wanted.traced_depth)[0][0].astype(np.int32)
+    def lists(depth: int, scorer: Any) -> Any:
+        return rank(scorer, seen, depth)[0][0].astype(np.int32)
 
     def ranked(scorer: Any, record: dict[str, Any]) -> Fitted:
         if not wanted.depth:
@@ -96,39 +98,86 @@ def _fit(wanted: Fit, split: Split, context: Context, entry: Entry) -> Fitted:
         return ranked(scorer, {"valid_ndcg": validation_ndcg(scorer, data.matrix, valid)})
     with own_card(context.device, STORE):
         # By name, so that the solvers' jobs do not depend on the training loop.
-        trained = import_module("itemfair._models.training.loop").train_network(
+        loop, rivalry = import_module("itemfair._models.training.loop"), wanted.rivalry
+        key = f"{entry.key} {wanted.traced_depth} {rivalry}"
+        trained = loop.train_network(
             recipe,
             data,
             valid,
             context.device,
-            Checkpoint(
-                entry.checkpoint, f"{entry.key} {wanted.traced_depth}", context.checkpoint_seconds
-            ),
-            lists if wanted.traced_depth else None,
+            Checkpoint(entry.checkpoint, key, context.checkpoint_seconds),
+            partial(lists, wanted.traced_depth) if wanted.traced_depth else None,
+            rivalry and loop.Watch(rivalry, entry.rival_weights, partial(lists, wanted.depth)),
         )
         record = {name: getattr(trained, name) for name in _RECORDED}
-        fitted = ranked(trained.scorer, record | {"seed": recipe.seed})
-    return replace(fitted, traced=np.array(trained.observed), traced_depth=wanted.traced_depth)
+        record |= {"seed": recipe.seed, "rival_epochs": list(trained.rivals)}
+        fitted = ranked(trained.scorer, record)
+    traced, rivals = np.array(trained.observed), np.array(list(trained.rivals.values()))
+    return replace(fitted, traced=traced, traced_depth=wanted.traced_depth, rivals=rivals)
+
+
+def _course(fitted: Fitted, wanted: Fit) -> Course:
+    """Versions 2 and 3 stored a `curve`."""
+    validated = fitted.record.get("validated", fitted.record.get("curve", []))
+    return Course(validated, wanted.recipe.schedule, wanted.rivalry or Rivalry())
+
+
+def _lack(stored: Fitted, wanted: Fit) -> str | None:
+    """What keeps this fit from serving."""
+    course, record = _course(stored, wanted), stored.record
+    if stored.depth < wanted.depth:
+        return f"its lists are {stored.depth} deep, and {wanted.depth} are needed"
+    if stored.traced_depth < wanted.traced_depth:
+        return "it has no trace that deep"
+    if not course.scores:
+        return None
+    if not course.has_ended or course.kept != record["best_epoch"]:
+        return "its training did not go on far enough"
+    cap = record.get("rival_cap") if wanted.rivalry else 0
+    if cap and not set(course.shortlist(cap)) <= set(record["rival_epochs"]):
+        return "it lacks some of the rival epochs"
+    return None
+
+
+def _as_asked(fitted: Fitted, wanted: Fit) -> Fitted:
+    """A stored fit may hold more epochs and rivals than a fresh one would."""
+    course, record = _course(fitted, wanted), fitted.record
+    if not course.scores:
+        return replace(fitted, record=record | {"curve": []})
+    listed = course.shortlist(record["rival_cap"]) if record.get("rival_cap") else []
+    places = {
+        epoch: at for at, epoch in enumerate(record.get("rival_epochs", [])) if epoch in listed
+    }
+    record = record | {
+        "epochs": len(course.curve),
+        "valid_ndcg": course.curve[course.kept - 1],
+        "curve": course.curve,
+        "rivals": [[epoch, course.scores[epoch - 1]] for epoch in course.rivals],
+        "rival_epochs": list(places),
+        "stop_was_close": course.stop_was_close,
+    }
+    traced, rivals = fitted.traced[: len(course.curve)], fitted.rivals[list(places.values())]
+    return replace(fitted, record=record, traced=traced, rivals=rivals)
 
 
 def _stored_or_fitted(wanted: Fit, split: Split, context: Context) -> Fitted:
     (entry,) = _entries([wanted.recipe], split)
     with entry.held(context.forced_by):
         if stored := entry.read():
-            if stored.depth >= wanted.depth and stored.traced_depth >= wanted.traced_depth:
+            if not _lack(stored, wanted):
                 log.info("Taken from %s", entry.path)
-                return stored
-            depths = max(wanted.depth, stored.depth), max(wanted.traced_depth, stored.traced_depth)
-            wanted = Fit(wanted.recipe, *depths, wanted.is_main)
+                return _as_asked(stored, wanted)
+            depth, traced = max(wanted.depth, stored.depth), stored.traced_depth
+            wanted = replace(wanted, depth=depth, traced_depth=max(wanted.traced_depth, traced))
         try:
             fitted = _fit(wanted, split, context, entry)
         except Diverged as error:
             if wanted.depth:
-                entry.checkpoint.unlink(missing_ok=True)
+                entry.drop_progress()
                 raise
             fitted = _diverged(error)
         entry.write(fitted)
-        return fitted
+        return _as_asked(fitted, wanted)
 
 
 def _diverged(error: Diverged) -> Fitted:
@@ -137,7 +186,7 @@ def _diverged(error: Diverged) -> Fitted:
 
 
 def _record(fitted: Fitted, hyperparameters: dict[str, Any]) -> dict[str, Any]:
-    record = {key: value for key, value in fitted.record.items() if key != "curve"}
+    record = {key: value for key, value in fitted.record.items() if key not in _OF_EPOCHS}
     return record | {"hyperparameters": hyperparameters}
 
 
@@ -145,21 +194,14 @@ def _row(record: dict[str, Any]) -> dict[str, Any]:
     return record | {"hyperparameters": json.dumps(record["hyperparameters"], sort_keys=True)}
 
 
-def stopping(fitted: Fitted, recipe: Recipe) -> tuple[list[dict[str, Any]], list[str]]:
-    """A network's row on early stopping, and a warning if that hung on a near tie."""
+def _stopping(fitted: Fitted, recipe: Recipe) -> list[dict[str, Any]]:
+    """A network's row on early stopping."""
     if not fitted.record.get("curve"):
-        return [], []
+        return []
     row: dict[str, Any] = {"seed": recipe.seed, "min_epochs": recipe.schedule.min_epochs}
-    closest = closest_decision(fitted.record["curve"], recipe.schedule)
-    if closest is None:
-        return [row], []
-    row |= {"earlier_epoch": closest.earlier, "recent_epoch": closest.recent}
-    warning = (
-        f"With seed {recipe.seed}, early stopping hung on a near tie: epochs {closest.earlier} and "
-        f"{closest.recent} are {abs(closest.margin):.6f} apart in validation NDCG@10. Rounding "
-        "could change where it stops; min_epochs can carry it past."
-    )
-    return [row | {"margin": closest.margin}], [warning] if abs(closest.margin) < _NEAR_TIE else []
+    if closest := closest_decision(fitted.record["curve"], recipe.schedule):
+        row |= dict(zip(("earlier_epoch", "recent_epoch", "margin"), closest, strict=True))
+    return [row]
 
 
 def fit(
@@ -182,7 +224,8 @@ def fit(
         write_run(path, StoredRun(user, items[user, place], place + 1, scores[user, place]), split)
     with replacing(epochs) as temporary, temporary.open("wb") as file:
         lists = fitted.traced[..., : settings.traced_depth]
-        np.savez_compressed(file, lists=lists, record=json.dumps(fitted.record))
+        rivals = fitted.rivals[..., : settings.depth]
+        np.savez_compressed(file, lists=lists, rivals=rivals, record=json.dumps(fitted.record))
 
     trials = [_row(trial) for trial in trials if settings.is_main]
     notes = [
@@ -190,12 +233,10 @@ def fit(
         for trial in trials
         if "diverged" in trial
     ]
-    stopping_rows, near_ties = stopping(fitted, recipe)
-    notes += near_ties
     if device_note := fitted.record.get("device_note"):
         notes.append(device_note)
     return {
-        "stopping": pd.DataFrame(stopping_rows),
+        "stopping": pd.DataFrame(_stopping(fitted, recipe)),
         "training": pd.DataFrame([_row(_record(fitted, recipe.hyperparameters))]),
         "search": pd.DataFrame(trials, dtype=object),
         "notes": pd.DataFrame({"level": "warning", "note": notes}),

@@ -16,6 +16,8 @@ PUBLISHED_K = 10
 # Inferred from the published scores: this run passed a near tie in validation that rounding can
 # decide either way. See docs/reproduction.md.
 INFERRED_MIN_EPOCHS = {("lastfm", "NGCF"): 90}
+# Inferred too: it is RecBole's default, though the authors' config says ten.
+INFERRED_DECIMALS = 4
 
 Definition = Mapping[str, Any]
 

@@ -8,12 +8,12 @@ from copy import copy
 from dataclasses import fields, replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from itemfair._analyses.inputs import Embeddings, GroupFile, Measures
 from itemfair._datasets.places import SOURCE_KEYS, fingerprint
 from itemfair._files.writing.atomic import sha256
-from itemfair._models.recipe import Recipe, Schedule
+from itemfair._models.recipe import Recipe, Rivalry, Schedule
 from itemfair._models.registry import SOLVERS, WITH_A_PUBLISHED_QUIRK
 from itemfair._report.outline import Outline
 from itemfair._workflow.jobs.data import Source
@@ -22,6 +22,7 @@ from itemfair._workflow.jobs.fitting import Fit, Grid
 from itemfair._workflow.jobs.job import CONTEXT_KEYS, Context
 from itemfair._workflow.plan.config import checked
 from itemfair._workflow.plan.paper import (
+    INFERRED_DECIMALS,
     INFERRED_MIN_EPOCHS,
     PUBLISHED_K,
     Paper,
@@ -33,6 +34,7 @@ from itemfair._workflow.records.missing import Missing, MissingRecord
 
 # Deep enough for the usual cut-offs, so that changing k among them retrains nothing.
 DEPTH = 25
+Settings = TypeVar("Settings")
 
 
 def file_name(model: str) -> str:
@@ -43,6 +45,11 @@ def file_name(model: str) -> str:
     """
     safe = re.sub(r"[^A-Za-z0-9._-]+", "_", model).strip("._-")
     return model if safe == model else f"{safe or 'run'}-{digest(model)[:8]}"
+
+
+def _filled(kind: type[Settings], values: Mapping[str, Any]) -> Settings:
+    """A dataclass, from the values that have its fields' names."""
+    return kind(**{field.name: values[field.name] for field in fields(cast(Any, kind))})
 
 
 def _content(path: str) -> str | None:
@@ -198,8 +205,9 @@ class Study:
         recipe = Recipe(algorithm, values, as_published=has_quirk, code=model_digest(algorithm))
         if model in self.solved:
             return recipe
-        training = self.config["training"]
-        schedule = Schedule(**{key: value for key, value in training.items() if key != "trace"})
+        schedule = _filled(Schedule, self.config["training"] | {"min_epochs": 0})
+        if schedule.validation_decimals is None and self.is_as_published(dataset):
+            schedule = replace(schedule, validation_decimals=INFERRED_DECIMALS)
         recipe = replace(recipe, seed=int(seed or self.seeds[0]), schedule=schedule)
         inferred = self.paper.min_epochs(dataset, recipe) if self.is_as_published(dataset) else 0
         floor = self.model(model).get("min_epochs", {}).get(dataset, inferred)
@@ -207,7 +215,9 @@ class Study:
 
     def fit(self, dataset: str, model: str, seed: str | None = None) -> Fit:
         traced = self.k if self.config["training"]["trace"] and model in self.trained else 0
-        return Fit(self.recipe(dataset, model, seed), max(DEPTH, self.k + 1), traced, not seed)
+        rivalry = _filled(Rivalry, self.config["training"]) if model in self.trained else None
+        depth = max(DEPTH, self.k + 1)
+        return Fit(self.recipe(dataset, model, seed), depth, traced, not seed, rivalry)
 
     def grid(self, dataset: str, model: str) -> Grid:
         return Grid(self.recipe(dataset, model), list(self.points(dataset, model).values()))
@@ -223,8 +233,7 @@ class Study:
         if self.config["alpha"] < 2:
             path = entry["embeddings"]
             embeddings = Embeddings(path, entry.get("embeddings_header"), _content(path))
-        values = self.config | {"embeddings": embeddings}
-        return Measures(**{field.name: values[field.name] for field in fields(Measures)})
+        return _filled(Measures, self.config | {"embeddings": embeddings})
 
     def group_file(self, dataset: str) -> GroupFile | None:
         source = self.config["dataset_catalogue"][dataset].get("groups")
@@ -243,7 +252,7 @@ class Study:
             values |= {"published_ties": self.has_published_ties(dataset)}
             values |= {"dataset": dataset, "published": self.published_counts.get(dataset)}
             values |= {"definition": self.definition(dataset), "measures": self.measures(dataset)}
-        return kind(**{field.name: values[field.name] for field in fields(kind)})
+        return _filled(kind, values)
 
     def own_files(self) -> dict[str, str | None]:
         """The digests of the user's embeddings, groups and runs."""

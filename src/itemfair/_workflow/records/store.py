@@ -5,6 +5,7 @@ import hashlib
 import io
 import json
 import logging
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -32,6 +33,7 @@ class Fitted:
     items: Ints = field(default_factory=_no_lists)  # tie-breaks x users x depth
     scores: Floats = field(default_factory=_no_lists)
     traced: Ints = field(default_factory=_no_lists)  # epochs x users x depth
+    rivals: Ints = field(default_factory=_no_lists)  # the record's rival_epochs x users x depth
     depth: int = 0
     traced_depth: int = 0
 
@@ -47,6 +49,14 @@ class Entry:
     @property
     def checkpoint(self) -> Path:
         return self.path.with_suffix(".checkpoint")
+
+    @property
+    def rival_weights(self) -> Path:
+        return self.path.with_suffix(".rivals")
+
+    def drop_progress(self) -> None:
+        self.checkpoint.unlink(missing_ok=True)
+        shutil.rmtree(self.rival_weights, ignore_errors=True)
 
     def _seal(self, payload: bytes) -> bytes:
         return hashlib.sha256(self.key.encode() + payload).digest()
@@ -67,7 +77,7 @@ class Entry:
         np.savez_compressed(buffer := io.BytesIO(), facts=json.dumps(facts), **arrays)
         with replacing(self.path) as temporary:
             temporary.write_bytes(self._seal(buffer.getvalue()) + buffer.getvalue())
-        self.checkpoint.unlink(missing_ok=True)
+        self.drop_progress()
 
     @contextmanager
     def held(self, forced_by: str | None) -> Iterator[None]:
@@ -86,6 +96,6 @@ class Entry:
             lock.seek(0)
             if forced_by and forced_by not in lock.read():
                 self.path.unlink(missing_ok=True)
-                self.checkpoint.unlink(missing_ok=True)
+                self.drop_progress()
                 print(forced_by, file=lock, flush=True)
             yield
