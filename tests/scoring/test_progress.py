@@ -5,7 +5,7 @@ import sys
 import pytest
 from support import ROOT
 
-from itemfair._analyses import progress
+from itemfair import _progress as progress
 
 RUNS = [ROOT / f"examples/{name}.csv" for name in ("personal", "popular")]
 COMMANDS = {

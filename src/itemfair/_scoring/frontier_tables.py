@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from itemfair._analyses import progress
+from itemfair import _progress as progress
 from itemfair._arrays import places_in_groups
 from itemfair._errors import InputError, counted, option, suggest
 from itemfair._files.table.limits import MAX_ITEMS, MAX_K
 from itemfair._measures.relevance import Relevant
 from itemfair._measures.table import BY_NAME, RELEVANCE
-from itemfair._optimal.best_lists import pareto as curve
+from itemfair._optimal.best_lists import pareto
 from itemfair._optimal.best_lists.problem import Problem
 from itemfair._optimal.reranking.reranker import Reranker, why_ranks
 from itemfair._runs.evaluation import Evaluation
@@ -39,12 +39,12 @@ class Request:
     relevance: str
     fairness: str
     points: int | None
-    balance: float = curve.BALANCE
+    balance: float = pareto.BALANCE
 
     def __post_init__(self) -> None:
         whole_number("k", self.k, 1, MAX_K)
         _check_measure("relevance", self.relevance, RELEVANCE)
-        _check_measure("fairness", self.fairness, curve.SOLVED_FOR)
+        _check_measure("fairness", self.fairness, pareto.SOLVED_FOR)
         share("balance", self.balance)
         if self.points is not None:
             whole_number("points", self.points, 2, _MOST_POINTS)
@@ -59,7 +59,7 @@ def _problem(evaluation: Evaluation, k: int) -> Problem:
         )
     seen, nothing = evaluation.seen, np.empty(0, dtype=np.int64)
     problem = Problem.of(relevant, (seen.user, seen.item) if seen else (nothing, nothing), n, k)
-    if reason := curve.why_no_frontier(problem):
+    if reason := pareto.why_no_frontier(problem):
         raise InputError(f"There is no frontier, because {reason}. Check k and the inputs.")
     return problem
 
@@ -70,8 +70,8 @@ def frontier_table(evaluation: Evaluation, request: Request) -> pd.DataFrame:
         one_round(name, run.lists, "the frontier is")
     problem, measures = _problem(evaluation, int(request.k)), (request.relevance, request.fairness)
     with progress.shown("frontier"):
-        points = curve.trace(problem, *measures, request.points or curve.POINTS)
-    table, notes = curve.frontier_table(points, *measures), []
+        points = pareto.trace(problem, *measures, request.points or pareto.POINTS)
+    table, notes = pareto.frontier_table(points, *measures), []
     if evaluation.seen is None:
         notes.append(
             "The frontier's lists may hold any item. To bar those that a user has already "
@@ -92,7 +92,7 @@ def frontier_table(evaluation: Evaluation, request: Request) -> pd.DataFrame:
     if not all(point.proved for point in points):
         notes.append(
             "Some points are not proved best: at this size, the solver's whole-number costs "
-            f"could hide a gain of more than {curve.PROVED_WITHIN:g}."
+            f"could hide a gain of more than {pareto.PROVED_WITHIN:g}."
         )
     elif not table["proved"].all():
         notes.append(
@@ -125,13 +125,13 @@ def dpfr_table(evaluation: Evaluation, request: Request, frontier: pd.DataFrame)
     relevant, k = needs_test(evaluation, "DPFR"), int(request.k)
     rows, notes = [], list(frontier.attrs["notes"])
     for name, run in evaluation.runs.items():
-        scores = curve.scores_of_test_users(run.lists, relevant, k)
+        scores = pareto.scores_of_test_users(run.lists, relevant, k)
         rows.append((name, scores[request.relevance], scores[request.fairness]))
         notes += _mismatches(evaluation, name, relevant, k)
         if np.isnan(scores[request.fairness]):
             notes.append(f"{name}: DPFR is undefined, because {request.fairness} is.")
     places = pd.DataFrame(rows, columns=["run", "relevance", "fairness"])
-    table = curve.distances(places, frontier, request.balance)
+    table = pareto.distances(places, frontier, request.balance)
     table.attrs["notes"] = notes
     return table
 

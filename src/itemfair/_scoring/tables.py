@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from itemfair._analyses import progress
+from itemfair import _progress as progress
 from itemfair._analyses.ties.compute import tie_shares, tie_table, tie_warning
 from itemfair._errors import InputError, counted, option
 from itemfair._measures.caveats import caveats

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from itemfair._analyses import progress
+from itemfair import _progress as progress
 from itemfair._analyses.inputs import Measures, Runs, Scoring, Split, Tables
 from itemfair._arrays import Bools, Floats, Ints
 from itemfair._measures.exposure import Exposure, dcg_weights, slot_rbp, user_disparity

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from itemfair._analyses import progress
+from itemfair import _progress as progress
 from itemfair._arrays import is_among
 from itemfair._measures.ends import correction_ends, has_no_choice
 from itemfair._measures.fairness import Parameters

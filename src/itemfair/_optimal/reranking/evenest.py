@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from itemfair._analyses import progress
+from itemfair import _progress as progress
 from itemfair._arrays import Bools, Ints, sorting
 from itemfair._optimal.flows.price_levels import find_levels
 from itemfair._optimal.reranking.exact_choice import clear

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from itemfair._analyses import progress
+from itemfair import _progress as progress
 from itemfair._arrays import Bools, Ints, places_in_groups
 from itemfair._optimal.flows.or_tools import min_cost_flow
 from itemfair._optimal.reranking.offers import Market

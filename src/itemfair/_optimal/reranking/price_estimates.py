@@ -12,7 +12,7 @@ from itertools import count
 import numpy as np
 from scipy import sparse
 
-from itemfair._analyses import progress
+from itemfair import _progress as progress
 from itemfair._arrays import Floats, Ints
 from itemfair._optimal.reranking.offers import Market
 
