@@ -21,7 +21,7 @@ MODELS = ["Pop", "ItemKNN", "SLIM", "BPR", "NGCF", "NeuMF", "MultiVAE"]
 SCORES = "results/t/scores.csv"
 BPR, POP = (f"results/t/tiny/runs/{model}.parquet" for model in ("BPR", "Pop"))
 # The jobs that read all of a dataset's runs.
-ON_RUNS = {f"{name}_on tiny" for name in ("significance", "ties", "ranges", "exposure", "dpfr")}
+ON_RUNS = {f"{x}_on tiny" for x in ("significance", "rivals", "ties", "ranges", "exposure", "dpfr")}
 
 _CODE = ("src", "workflow", "config", "profiles", "envs", "data/published")
 _WARM = Path(warm_client.__file__).parent

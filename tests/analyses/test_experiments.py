@@ -137,11 +137,17 @@ def verdicts(scores_table, insertion):
 
 def test_verdicts_on_the_papers_own_scores(insertion):
     on = verdicts(published(), insertion)
-    for words in ("alike", "Ent_ori is", "II-D is", "Holm", "leads on", "Repeatable", "coincide"):
+    for words in ("alike", "Ent_ori is", "II-D is", "leads on", "Repeatable", "coincide"):
         assert on(words) == {"holds"}, words
-    assert on("down the ranking") == {"not testable"}
+    assert on("Holm") == on("down the ranking") == {"not testable"}
     # QF_ori and FSat_ori do reach 1 once there are enough slots.
     assert on("reaches its fairest") == {"does not hold"}
+
+
+def test_with_eight_models_a_correlation_can_pass_holm(insertion):
+    table = published().query("dataset == 'lastfm'")
+    eighth = table.query("model == 'BPR'").assign(model="eighth", value=lambda x: x["value"] * 0.99)
+    assert verdicts(pd.concat([table, eighth]), insertion)("Holm") == {"does not hold"}
 
 
 def test_verdicts_follow_the_scores(insertion):

@@ -4,13 +4,13 @@ import json
 
 import numpy as np
 import pandas as pd
-from support import ROOT, published, study
+from support import ROOT, TABLES, published, study
 
 from itemfair._analyses.reproduction import compute, show
 from itemfair._report.results import Results
 
 
-def audited(scores, further=None, users=1859, values=None, **config):
+def audited(scores, further=None, users=1859, values=None, histogram=934, rivals=None, **config):
     """The audit of a study on Lastfm that gave these scores."""
     given = study(datasets=["lastfm"], **config)
     seed_scores = pd.concat([scores.assign(seed=given.seeds[0]), further])
@@ -24,6 +24,10 @@ def audited(scores, further=None, users=1859, values=None, **config):
             best_epoch=np.where(fits["model"].isin(given.networks), 100, np.nan),
         ),
         "stopping": fits.assign(min_epochs=[each.schedule.min_epochs for each in recipes]),
+        "rival_epochs": pd.DataFrame(rivals, columns=TABLES["rival_epochs"].split()),
+        "test_histograms": pd.DataFrame(
+            {"dataset": ["lastfm"], "items": histogram, "published": 934}
+        ),
         "datasets": pd.DataFrame(
             [("lastfm", "preprocessed", users, 2823, 71355)],
             columns=["dataset", "stage", "users", "items", "interactions"],
@@ -66,7 +70,12 @@ def test_each_model_gets_a_verdict_and_the_count_leads():
 
 
 def test_other_draws_data_or_hyperparameters_are_no_replay():
-    for change in ({"seeds": [1]}, {"users": 1000}, {"values": {"learning_rate": 1}}):
+    for change in (
+        {"seeds": [1]},
+        {"users": 1000},
+        {"histogram": 933},
+        {"values": {"learning_rate": 1}},
+    ):
         results, outline = audited(lastfm(), **change)
         verdicts = results.table("reproduction_verdicts").set_index("model")
         assert not verdicts["replayed"][outline.networks].any()
@@ -84,3 +93,34 @@ def test_published_scores_are_set_beside_the_seeds_range():
     assert list(spread["measure"][~spread["inside"]]) == ["QF_ori"]
     words = show.finding(results, "lastfm")
     assert "19 of 20 for BPR" in words and "For NGCF, one seed cannot decide" in words
+
+
+def test_the_nearest_rival_explains_a_difference_and_is_no_match():
+    epochs = [(30, 0.02), (40, 0.05), (50, -0.0), (60, -0.01)]
+    rivals = pd.concat(
+        lastfm(NGCF=shift).query("model == 'NGCF'").assign(seed=2020, epoch=at, kept=at == 40)
+        for at, shift in epochs
+    )
+    further = rivals.query("epoch == 50").assign(seed=1, epoch=7)
+    for given, nearest in ((rivals, (50, 0)), (rivals.query("epoch != 50"), (60, -0.01))):
+        results, outline = audited(lastfm(NGCF=0.05), rivals=pd.concat([given, further]))
+        (row,) = results.table("reproduction_rivals").itertuples()
+        assert (row.epoch, round(row.largest_difference, 9)) == nearest
+        verdict = results.table("reproduction_verdicts").set_index("model").loc["NGCF"]
+        assert (verdict["verdict"], verdict["matched"]) == ("differs", 19)
+        assert f"at the rival epoch {row.epoch}," in show.summary(results, outline)[0]
+
+
+def test_each_tau_and_its_mark_stand_beside_the_papers():
+    same = audited(lastfm())[0].table("reproduction_correlations")
+    assert len(same) == 171 and same["published_significant"].sum() == 69
+    assert same["tau"].equals(same["published_tau"].rename("tau"))
+    results, outline = audited(lastfm(Pop=0.9))  # from least fair to fairest, on one measure
+    tests = results.table("reproduction_correlations")
+    moved = tests[tests["tau"] != tests["published_tau"]]
+    assert len(moved) == 18 and (moved[["measure_a", "measure_b"]] == "QF_ori").any(axis=1).all()
+    assert (moved["significant"] != moved["published_significant"]).any()
+    assert "Of 171 values of Kendall's tau, 153 equal" in show.finding(results, "lastfm")
+    assert (
+        show.tables(outline)["reproduction_taus_lastfm"](results).count("QF$_\\mathrm{ori}") == 18
+    )

@@ -111,7 +111,7 @@ use rule job as insertion with:
 # The scores beside the paper's.
 use rule job as reproduction with:
     input:
-        results=[table("scores"), table("seed_scores"), *tables_of("setup")],
+        results=[table("scores"), table("seed_scores"), *tables_of("setup", "rivals")],
         published=os.path.relpath(study.root / "data/published/scores.csv"),
         # Results from before the replay lack this file. Asking for it makes them anew.
         row_orders=expand(USER_ORDER, dataset=study.outline.published + study.outline.as_published),
@@ -242,7 +242,7 @@ use rule job as exposure_on with:
 use rule job as trace_on with:
     input:
         split=SPLIT,
-        epochs=lambda w: list(study.traced(w.dataset)),
+        epochs=network_files("parts/epochs/{}.npz"),
     output:
         part=f"{DATASET}/parts/trace.json",
     log:
@@ -250,12 +250,24 @@ use rule job as trace_on with:
     benchmark:
         benchmark_file("{dataset}/trace_on")
     params:
-        job=call(
-            analyses.trace.compute,
-            lambda w: analyses.trace.Trace(
-                study.k, study.measures(w.dataset), list(study.traced(w.dataset).values())
-            ),
-        ),
+        job=call(analyses.trace.compute),
+
+
+# The 21 measures at the epochs that validation can hardly tell from the kept one.
+use rule job as rivals_on with:
+    input:
+        split=SPLIT,
+        runs=runs,
+        epochs=network_files("parts/epochs/{}.npz"),
+        kept=network_files("runs/{}.parquet"),
+    output:
+        part=f"{DATASET}/parts/rivals.json",
+    log:
+        log_file("{dataset}/rivals_on"),
+    benchmark:
+        benchmark_file("{dataset}/rivals_on")
+    params:
+        job=call(analyses.rivals.compute),
 
 
 # ARP, APLT and novelty, where `popularity` is set.

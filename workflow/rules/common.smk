@@ -131,6 +131,10 @@ def runs(wildcards):
     return study.files(wildcards.dataset, "runs/{}.parquet")
 
 
+def network_files(pattern):
+    return lambda wildcards: list(study.network_files(wildcards.dataset, pattern))
+
+
 def parts(pattern, further=False):
     """Those of every run, or of every further seed's."""
     return [x for d in study.models for x in study.files(d, f"parts/{pattern}", further)]

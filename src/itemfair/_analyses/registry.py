@@ -5,8 +5,8 @@ from types import ModuleType
 
 PAPER = ["setup", "limits", "scores", "correlation", "extremes", "windows", "insertion"]
 PAPER += ["reproduction", "claims"]
-EXTENSIONS = ["significance", "seeds", "trace", "ties", "ranges", "exposure", "joint", "frontier"]
-EXTENSIONS += ["popularity_bias", "item_groups"]
+EXTENSIONS = ["significance", "seeds", "rivals", "trace", "ties", "ranges", "exposure"]
+EXTENSIONS += ["joint", "frontier", "popularity_bias", "item_groups"]
 ANALYSES = PAPER + EXTENSIONS
 
 

@@ -49,6 +49,8 @@ def test_provenance(finished):
         "max_epochs": 4,
         "patience": 10,
         "validation_decimals": None,
+        "rival_margin": 0.00025,
+        "past_near_ties": False,
         "trace": False,
     }
     assert record["packages"]["recbole"] == "1.2.0" and "commit" in record

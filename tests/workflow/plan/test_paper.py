@@ -70,10 +70,13 @@ def test_the_inferred_floor_is_for_one_run_alone():
     assert held == [paper.hyperparameters("lastfm", "NGCF")]
 
 
-def test_validation_is_rounded_only_on_request():
-    rounded = study(training={"validation_decimals": "4"})
-    decimals = [x.recipe("book-x", "BPR").schedule.validation_decimals for x in (study(), rounded)]
-    assert decimals == [None, 4]
+def test_validation_has_four_decimals_as_published_unless_others_are_set():
+    def decimals(dataset="book-x", **changes):
+        given = study(datasets=[dataset], **changes)
+        return given.recipe(dataset, "BPR").schedule.validation_decimals
+
+    assert (decimals(), decimals(training={"validation_decimals": "10"})) == (4, 10)
+    assert decimals(as_published=False) is decimals("ml-100k") is None
 
 
 def test_a_floor_of_ones_own_wins():

@@ -106,6 +106,12 @@ def _nothing_significant(results: Results, dataset: str) -> Finding:
     tests = results.table("correlations", dataset)
     if tests.empty:
         return _TOO_FEW
+    models = len(results.wide("scores", dataset))
+    if (floor := smallest_exact_p(models) * len(tests)) >= LEVEL:
+        return None, (
+            f"With {models} models none can be: {len(tests)} tests raise the smallest possible p "
+            f"to {min(floor, 1):.2g}."
+        )
     lowest = tests[["p_holm", "p_bonferroni"]].to_numpy().min()
     return lowest >= LEVEL, f"The smallest corrected p of {len(tests)} is {lowest:.3g}."
 

@@ -1,21 +1,33 @@
 """Lorenz curves, and relevance against fairness: for the report and for `itemfair score`."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from itemfair._measures.standings import TRADEOFF, tradeoff_table
 from itemfair._report.style import WIDTH, literal, look, measure_label
 
 _RING: Any = {"marker": "o", "markersize": 12, "fillstyle": "none", "color": "#555555"}
+_RANGE: Any = {"alpha": 0.3, "linewidth": 1.5}
 _LEGEND_COLUMNS = 5
 
 
-def draw_exposure(canvas: Figure, lorenz: pd.DataFrame, scores: pd.DataFrame, k: int) -> None:
-    """`scores` is runs x measures. Without relevance, only the curves are drawn."""
+def draw_exposure(
+    canvas: Figure,
+    lorenz: pd.DataFrame,
+    scores: pd.DataFrame,
+    k: int,
+    rivals: Mapping[str, pd.DataFrame] | None = None,
+) -> None:
+    """`scores` is runs x measures, and `rivals` has epochs x measures for some of the runs.
+
+    Without relevance, only the curves are drawn.
+    """
     has_relevance = TRADEOFF[0] in scores
     longest = max(len(run) for run in scores.index)
     columns = max(1, min(_LEGEND_COLUMNS, (90 if has_relevance else 60) // (longest + 8)))
@@ -42,17 +54,23 @@ def draw_exposure(canvas: Figure, lorenz: pd.DataFrame, scores: pd.DataFrame, k:
         ylim=(0, 1),
     )
     if has_relevance:
-        handles.append(_draw_tradeoff(axes[1], scores))
+        handles += _draw_tradeoff(axes[1], scores, rivals or {})
     canvas.legend(handles=handles, loc="outside lower center", ncols=columns, handlelength=3)
 
 
-def _draw_tradeoff(axis: Any, scores: pd.DataFrame) -> Line2D:
+def _draw_tradeoff(
+    axis: Any, scores: pd.DataFrame, rivals: Mapping[str, pd.DataFrame]
+) -> list[Artist]:
     relevance, fairness = TRADEOFF
     if np.isnan(scores[fairness]).all():
         fairness = fairness.replace("_our", "_ori")
     points = tradeoff_table(scores, relevance, fairness)
     for place, (x, y) in enumerate(zip(points[relevance], points[fairness], strict=True)):
         axis.plot(x, y, markersize=5.5, **look(place))
+        if (epochs := rivals.get(scores.index[place])) is not None:
+            (left, bottom), (right, top) = epochs[[relevance, fairness]].agg(["min", "max"]).values
+            colour = look(place)["color"]
+            axis.fill_between([left, right], bottom, top, color=colour, **_RANGE)
     front = points[points["undominated"]]
     (rings,) = axis.plot(front[relevance], front[fairness], ls="", label="Undominated", **_RING)
     axis.margins(0.1)
@@ -62,4 +80,5 @@ def _draw_tradeoff(axis: Any, scores: pd.DataFrame) -> Line2D:
         xlabel=f"{measure_label(relevance)} (more relevant to the right)",
         ylabel=f"{measure_label(fairness)} (fairer at the top)",
     )
-    return rings  # type: ignore[no-any-return]
+    ranges = [Patch(color="#555555", label="Range of rival epochs", **_RANGE)] if rivals else []
+    return [rings, *ranges]

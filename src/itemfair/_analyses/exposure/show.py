@@ -1,11 +1,12 @@
 """The pictures of exposure in the report."""
 
 from itemfair._analyses.exposure.picture import draw_exposure
-from itemfair._measures.standings import TRADEOFF
+from itemfair._analyses.rivals.show import of_first_seed
+from itemfair._measures.standings import TRADEOFF, by_model
 from itemfair._report.numbers import joined
 from itemfair._report.outline import Canvas, Figure, Outline, Results
 
-ALSO_READ = ["scores"]
+ALSO_READ = ["scores", "rival_epochs"]
 
 
 def figures(study: Outline) -> list[Figure]:
@@ -15,7 +16,9 @@ def figures(study: Outline) -> list[Figure]:
 
 def _draw(canvas: Canvas, results: Results, dataset: str) -> None:
     lorenz = results.table("lorenz", dataset).rename(columns={"model": "run"})
-    draw_exposure(canvas, lorenz, results.wide("scores", dataset), lorenz["k"].iloc[0])
+    epochs = of_first_seed(results, "rival_epochs", dataset).groupby("model")
+    rivals = {model: by_model(rows, "epoch") for model, rows in epochs if not rows["kept"].all()}
+    draw_exposure(canvas, lorenz, results.wide("scores", dataset), lorenz["k"].iloc[0], rivals)
 
 
 def finding(results: Results, dataset: str) -> str:

@@ -5,9 +5,13 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
+
+from itemfair._analyses.correlation import compute as correlation
 from itemfair._analyses.parts import Tables
 from itemfair._analyses.reproduction.verdicts import COLUMNS, PRINTED, Replays, verdicts
 from itemfair._files.writing.results import read_csv
+from itemfair._measures.multiple_tests import LEVEL
 from itemfair._measures.standings import best_runs
 from itemfair._measures.table import FAIRNESS, RELEVANCE
 from itemfair._report.results import Claim, Finding, Results
@@ -16,7 +20,12 @@ TABLES = {
     "reproduction": "dataset model measure published value difference",
     "reproduction_seeds": "dataset model measure published seeds min max inside",
     "reproduction_verdicts": COLUMNS,
+    "reproduction_rivals": "dataset model epoch valid_ndcg largest_difference measure",
+    "reproduction_correlations": (
+        "dataset measure_a measure_b tau published_tau significant published_significant"
+    ),
 }
+_KEYS = ["dataset", "model", "k", "measure"]
 
 
 @dataclass(frozen=True)
@@ -31,13 +40,12 @@ def compute(settings: Audit, results: Results, published: Path) -> Tables:
     """The scores that the paper has too. The difference is ours less the paper's."""
     theirs = read_csv(published).rename(columns={"value": "published"})
     theirs = theirs[theirs["dataset"].isin(settings.comparable)]
-    keys = ["dataset", "model", "k", "measure"]
-    table = results.table("scores").merge(theirs, on=keys)
+    table = results.table("scores").merge(theirs, on=_KEYS)
     table["difference"] = table["value"] - table["published"]
 
     seeds = results.table("seed_scores")
-    seeds = seeds[seeds["model"].isin(settings.networks)].groupby(keys, sort=False)["value"]
-    spread = seeds.agg(seeds="count", min="min", max="max").reset_index().merge(theirs, on=keys)
+    seeds = seeds[seeds["model"].isin(settings.networks)].groupby(_KEYS, sort=False)["value"]
+    spread = seeds.agg(seeds="count", min="min", max="max").reset_index().merge(theirs, on=_KEYS)
     spread = spread[spread["seeds"] > 1].dropna()
     inside = spread["published"].between(spread["min"] - PRINTED, spread["max"] + PRINTED)
     return {
@@ -46,7 +54,32 @@ def compute(settings: Audit, results: Results, published: Path) -> Tables:
             table, results, settings.replays, settings.published_counts
         ),
         "reproduction_seeds": spread.assign(inside=inside),
+        "reproduction_rivals": _nearest_rivals(results.table("rival_epochs"), theirs),
+        "reproduction_correlations": _correlations(table),
     }
+
+
+def _nearest_rivals(epochs: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
+    """For each network under the first seed, the rival whose largest difference is smallest."""
+    is_main = epochs["seed"] == epochs.groupby(["dataset", "model"])["seed"].transform("first")
+    rows = epochs[is_main & ~epochs["kept"].astype(bool)].merge(theirs, on=_KEYS)
+    rows["largest_difference"] = rows["value"] - rows["published"]
+    rows = rows.dropna(subset="largest_difference")
+    rows = rows.sort_values("largest_difference", key=abs, kind="stable")
+    largest = rows.drop_duplicates(["dataset", "model", "epoch"], keep="last")
+    return largest.drop_duplicates(["dataset", "model"]).sort_index()
+
+
+def _correlations(beside: pd.DataFrame) -> pd.DataFrame:
+    """Over the models that both have. A pair of measures that only one side tests has one tau."""
+    pair, sides = ["dataset", "measure_a", "measure_b"], []
+    for column, prefix in (("value", ""), ("published", "published_")):
+        scores = Results({"scores": beside.assign(value=beside[column])})
+        tests = correlation.compute(scores)["correlations"].set_index(pair)
+        marked = tests.assign(significant=tests["p_bh"] < LEVEL)[["tau", "significant"]]
+        sides.append(marked.add_prefix(prefix))
+    both = pd.concat(sides, axis=1).reset_index()
+    return both.assign(**{x: both[x].eq(True) for x in ("significant", "published_significant")})
 
 
 PAPER_MODELS = ["Pop", "ItemKNN", "SLIM", "BPR", "NGCF", "NeuMF", "MultiVAE"]

@@ -1,5 +1,9 @@
 """How far the scores are from the published ones."""
 
+import math
+from itertools import zip_longest
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +12,7 @@ from itemfair._report import style
 from itemfair._report.latex import RULE, Rows, escape, measure_label, number, tabular, whole
 from itemfair._report.numbers import joined
 from itemfair._report.outline import Canvas, Figure, Outline, Results, Table
+from itemfair._report.results import EXACT
 from itemfair._report.style import WIDTH, literal, look
 
 MORE_SEEDS = "'seeds=[2020,1,2,3,4]'"
@@ -18,7 +23,8 @@ def tables(study: Outline) -> dict[str, Table]:
     with_networks = [x for x in several if set(study.models[x]) & set(study.networks)]
     beside = study.each("reproduction", _beside, study.published)
     verdicts = {"reproduction_verdicts": _verdicts} if study.published else {}
-    return verdicts | beside | study.each("reproduction_seeds", _ranges, with_networks)
+    taus = study.each("reproduction_taus", _taus, study.published)
+    return verdicts | beside | taus | study.each("reproduction_seeds", _ranges, with_networks)
 
 
 def figures(study: Outline) -> list[Figure]:
@@ -32,7 +38,8 @@ def _verdicts(results: Results) -> str:
         rows += [RULE] if rows else []
         for place, row in enumerate(models.itertuples()):
             is_exact = row.matched == row.scores
-            difference = [number(f"{row.largest_difference:.6f}"), measure_label(row.measure)]
+            difference = [_difference(row), measure_label(row.measure)]
+            rival = _nearest_rival(results, row)
             epoch = "" if pd.isna(row.best_epoch) else whole(int(row.best_epoch))
             cells = [
                 "" if place else escape(dataset),
@@ -42,10 +49,22 @@ def _verdicts(results: Results) -> str:
                 *(["", ""] if is_exact else difference),
                 epoch,
                 "yes" if row.replayed else "no",
+                *([str(rival.epoch), _difference(rival)] if rival else ["", ""]),
             ]
             rows.append(cells)
-    header = ["Dataset", "Model", "Verdict", "Matched", "Largest difference", "in"]
-    return tabular("lllrrlrl", [*header, "Epoch kept", "Replayed"], rows)
+    header = ["Dataset", "Model", "Verdict", "Matched", "Difference", "in"]
+    return tabular("lllrrlrlrr", [*header, "Kept", "Replayed", "Rival", "Difference"], rows)
+
+
+def _difference(row: Any) -> str:
+    return number(f"{row.largest_difference:.6f}")
+
+
+def _nearest_rival(results: Results, verdict: Any) -> Any:
+    """The row of the rival that is nearest to the paper, unless the kept epoch matches."""
+    rivals = results.table("reproduction_rivals", verdict.dataset)
+    rows = rivals[rivals["model"] == verdict.model].itertuples()
+    return next(rows, None) if verdict.matched < verdict.scores else None
 
 
 def floor_caption(results: Results) -> str:
@@ -135,8 +154,6 @@ def _draw(canvas: Canvas, results: Results, dataset: str) -> None:
 
 def finding(results: Results, dataset: str) -> str:
     rows = results.table("reproduction", dataset).dropna()
-    if rows.empty:
-        return f"The paper has no scores for these models on {dataset} at this cut-off and split."
     sentences = []
     for what, names in {"NDCG": ["NDCG"], "a fairness score": FAIRNESS}.items():
         part = rows[rows["measure"].isin(names)]
@@ -148,8 +165,46 @@ def finding(results: Results, dataset: str) -> str:
         f"On {dataset}, {matched} scores match the published ones to six decimals, and {near} are "
         "within 0.01. "
         f"The largest difference {sentences[0]}, and the largest {sentences[1]}."
+        + _agreement(results, dataset)
         + _noise(results, dataset)
     )
+
+
+def _differing_tests(results: Results, dataset: str) -> pd.DataFrame:
+    tests = results.table("reproduction_correlations", dataset)
+    has_tau = (tests["tau"] - tests["published_tau"]).abs() < EXACT
+    has_mark = tests["significant"] == tests["published_significant"]
+    return tests.assign(has_tau=has_tau, has_mark=has_mark)[~(has_tau & has_mark)]
+
+
+def _agreement(results: Results, dataset: str) -> str:
+    tests = len(results.table("reproduction_correlations", dataset))
+    taus, marks = tests - (~_differing_tests(results, dataset)[["has_tau", "has_mark"]]).sum()
+    if not tests:
+        return ""
+    return (
+        f" Of {tests} values of Kendall's tau, {taus} equal those that the published scores give, "
+        f"and {marks} have the same mark of significance."
+    )
+
+
+def _taus(results: Results, dataset: str) -> str:
+    """In two halves side by side, because one model out of place changes many pairs."""
+
+    def marked(tau: float, is_significant: bool) -> str:
+        return "n/a" if pd.isna(tau) else number(f"{tau:.2f}") + r"\rlap{*}" * is_significant
+
+    cells = [
+        [
+            *map(measure_label, (test.measure_a, test.measure_b)),
+            marked(test.tau, test.significant),
+            marked(test.published_tau, test.published_significant),
+        ]
+        for test in _differing_tests(results, dataset).itertuples()
+    ] or [["none", "", "", ""]]
+    half = math.ceil(len(cells) / 2)
+    rows = [a + b for a, b in zip_longest(cells[:half], cells[half:], fillvalue=[""] * 4)]
+    return tabular(r"llrr@{\qquad}llrr", ["Pair", "", "This run", "Paper"] * 2, rows)
 
 
 def _noise(results: Results, dataset: str) -> str:
@@ -175,9 +230,10 @@ def summary(results: Results, study: Outline) -> list[str]:
                 line += f", epoch {row.best_epoch:.0f}"
             if row.min_epochs_inferred:
                 line += f", held to at least {row.min_epochs} (inferred from the paper's scores)"
+            if rival := _nearest_rival(results, row):
+                line += f"; at the rival epoch {rival.epoch}, {rival.largest_difference:+.6f}"
             lines.append(line)
-        if noise := _noise(results, dataset):
-            lines.append(f" {noise}")
+        lines += [f" {text}" for words in (_agreement, _noise) if (text := words(results, dataset))]
     if any(_undecided(results, dataset) for dataset in study.datasets):
         lines.append(f"  For more seeds, add --config {MORE_SEEDS}.")
     return ["\n".join(lines)] if lines else []

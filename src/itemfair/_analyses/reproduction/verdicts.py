@@ -43,9 +43,12 @@ def _training(results: Results, dataset: str, model: str, replay: dict[str, Any]
     }
 
 
-def _has_counts(results: Results, dataset: str, counts: list[int]) -> bool:
+def _has_papers_split(results: Results, dataset: str, counts: list[int]) -> bool:
+    """Equal counts are not enough: the same rows in another order have them too."""
     filtered = results.table("datasets", dataset).set_index("stage").loc["preprocessed"]
-    return bool(filtered[["users", "items", "interactions"]].tolist() == counts)
+    histogram = results.table("test_histograms", dataset)
+    is_equal = len(histogram) > 0 and (histogram["items"] == histogram["published"]).all()
+    return bool(is_equal and filtered[["users", "items", "interactions"]].tolist() == counts)
 
 
 def verdicts(
@@ -69,7 +72,8 @@ def verdicts(
             "measure": worst,
         }
         row |= _training(results, dataset, model, replays[dataset].get(model, {}))
-        row["replayed"] &= _has_counts(results, dataset, published_counts[dataset]["preprocessed"])
+        counts = published_counts[dataset]["preprocessed"]
+        row["replayed"] &= _has_papers_split(results, dataset, counts)
         rows.append(row)
     table = pd.DataFrame(rows, columns=COLUMNS.split())
     return table.astype({"best_epoch": "Int64"})

@@ -18,13 +18,13 @@ TABLES = {"trace": "dataset model seed epoch kept valid_ndcg k measure value"}
 class Trace:
     k: int
     measures: Measures
-    models: list[str]  # one for each file of epochs
+    fitted: list[str]  # the model of each file of epochs
 
 
 def compute(settings: Trace, split: Split, epochs: list[Path]) -> Tables:
     """The lists are those that the model would be scored on, had that epoch been kept."""
     parameters, k, rows = Scoring(split, settings.measures).parameters, settings.k, []
-    for model, path in zip(settings.models, epochs, strict=True):
+    for model, path in zip(settings.fitted, epochs, strict=True):
         with np.load(path) as stored:
             record, matrices = json.loads(stored["record"].item()), stored["lists"]
         for epoch, (ndcg, matrix) in enumerate(zip(record["curve"], matrices, strict=True), 1):

@@ -39,6 +39,10 @@ class Paper:
         for row in self._table("datasets"):
             counts = [int(row[column]) for column in ("users", "items", "interactions")]
             self.counts.setdefault(row["dataset"], {})[row["stage"]] = counts
+        self.histograms = {
+            row.pop("dataset"): list(map(int, row.values()))
+            for row in self._table("test_histograms")
+        }
 
     def _catalogue(self, name: str) -> dict[str, Any]:
         (entries,) = read_yaml(self._root / f"config/{name}.yaml").values()

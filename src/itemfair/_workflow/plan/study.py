@@ -151,14 +151,17 @@ class Study:
     def has_published_ties(self, dataset: str) -> bool:
         return self.is_as_published(dataset) and self.definition(dataset)["order"] == "time"
 
-    def replays(self, dataset: str) -> dict[str, Config]:
-        """The models that draw as in the paper, once they have its hyperparameters."""
+    def splits_as_in_paper(self, dataset: str) -> bool:
+        """Whether the paper's data, in the paper's order, would give the paper's split."""
         definition = self.definition(dataset)
-        has_papers_split = self.paper.has_protocol(dataset, definition) and (
+        return self.paper.has_protocol(dataset, definition) and (
             definition["order"] == "random" or self.has_published_ties(dataset)
         )
+
+    def replays(self, dataset: str) -> dict[str, Config]:
+        """The models that draw as in the paper, once they have its hyperparameters."""
         found = {}
-        for name in self.config["models"] if has_papers_split else []:
+        for name in self.config["models"] if self.splits_as_in_paper(dataset) else []:
             theirs = self.paper.recipe(dataset, name)
             if theirs and self.paper.has_draws(dataset, name, self.recipe(dataset, name)):
                 floor = INFERRED_MIN_EPOCHS.get((dataset, name), 0)
@@ -249,7 +252,10 @@ class Study:
             replays = {name: self.replays(name) for name in self.outline.published}
             values |= {"replays": replays, "published_counts": self.published_counts}
         else:
+            histogram = self.paper.histograms[dataset] if self.splits_as_in_paper(dataset) else None
             values |= {"published_ties": self.has_published_ties(dataset)}
+            values |= {"published_histogram": histogram}
+            values |= {"fitted": list(self.network_files(dataset, "{}").values())}
             values |= {"dataset": dataset, "published": self.published_counts.get(dataset)}
             values |= {"definition": self.definition(dataset), "measures": self.measures(dataset)}
         return _filled(kind, values)
@@ -282,13 +288,13 @@ class Study:
         runs = self.runs(dataset, further)
         return [f"{folder}/{pattern.format(file_name(name))}" for folder, name in runs]
 
-    def traced(self, dataset: str) -> dict[str, str]:
-        """The model of each file that holds the lists of every epoch."""
+    def network_files(self, dataset: str, pattern: str) -> dict[str, str]:
+        """The same for the networks under every seed, each with its model."""
         runs = self.runs(dataset) + self.runs(dataset, further=True)
         return {
-            f"{folder}/parts/epochs/{file_name(name)}.npz": name
+            f"{folder}/{pattern.format(file_name(name))}": name
             for folder, name in runs
-            if self.config["training"]["trace"] and file_name(name) in self.trained
+            if file_name(name) in self.trained
         }
 
     @property
