@@ -30,7 +30,7 @@ try:
 except InputError as error:
     sys.exit(f"Error in the config: {error}")
 session = Session(study, workflow)
-needs = Needs(study, session.local_cores)
+needs = Needs(study, session.local_cores, session.job_resources)
 analyses = SimpleNamespace(**{name: registry.module(name, "compute") for name in registry.ANALYSES})
 
 RESULTS, REPORTS = study.results, study.reports

@@ -3,7 +3,9 @@
 import os
 import re
 
+import numpy as np
 import pytest
+import yaml
 
 from itemfair._workflow.jobs.logs import JobLog
 
@@ -74,6 +76,30 @@ def test_slurm_jobs_have_memory_for_snakemake_and_cuda(project):
     assert on_cpu["mem_mb"] >= local["mem_mb"] + 285
     assert on_gpu["mem_mb"] >= on_cpu["mem_mb"] + 2000
     assert (on_gpu["gpu"], on_gpu["local_gpu"]) == (1, 0)
+
+
+def test_a_gpu_that_is_booked_by_hand_brings_memory_for_cuda(project):
+    # Each seed's job books its card in another way, so that one plan shows them all.
+    project.configure(seeds=[1, 2, 3, 4, 5], models=["NGCF", "Pop"])
+    booked = {
+        "train": {"gres": "gpu:a100:1"},
+        "solve": {"gres": "gpu:1"},
+        "retrain": {
+            "gpu": "int(wildcards.seed == '2')",
+            "slurm_extra": "'--gpus=1' if wildcards.seed == '3' else '--nice'",
+            "gres": "'tmpfs:9G' if wildcards.seed != '4' else 'gpu'",
+        },
+    }
+    project.append("workflow/profiles/slurm/config.yaml", yaml.safe_dump({"set-resources": booked}))
+    seeds = [NGCF.replace("/runs", f"/seeds/{seed}/runs") for seed in (2, 3, 4, 5)]
+    runs = [NGCF, *seeds, NGCF.replace("NGCF", "Pop")]
+
+    def memory(device):
+        output = project.run(*runs, "-n", *SLURM, "--config", f"device={device}", cores=None)
+        found = dict(re.findall(r"output: ([^,\n]*)(?:.*\n)+?.*\bmem_mb=(\d+)", output))
+        return np.array([int(found[run]) for run in runs])
+
+    assert list(memory("auto") - memory("cpu")) == [3000, 3000, 3000, 3000, 0, 0]
 
 
 def test_a_job_on_a_node_sees_no_card_that_it_has_not_booked(project):

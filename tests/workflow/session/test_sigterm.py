@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 import pytest
 from projects import POP, SCORES, wait_for
 
+from itemfair._workflow.records.missing import MissingRecord
+
 PATIENCE = 120  # seconds, where the fault is to wait for ever
 ENDLESS_FIT = """
 def fit_all(*_):
@@ -23,6 +25,11 @@ onstart:
     with workflow.scheduler._lock:
         signal.raise_signal(signal.SIGTERM)
 """
+WHILE_A_FURTHER_PASS_IS_PLANNED = """
+if "ITEMFAIR_COMMAND" in os.environ:
+    import signal
+    signal.raise_signal(signal.SIGTERM)
+"""
 
 
 @pytest.fixture
@@ -32,7 +39,7 @@ def project(new_project):
 
 
 @contextmanager
-def stopping(project):
+def stopping(project, missing=()):
     """Yields a run, which must have been told to stop by the end of the block."""
     with project.start(SCORES, warm=False, stderr=subprocess.PIPE, text=True) as process:
         try:
@@ -43,7 +50,7 @@ def stopping(project):
                 os.killpg(process.pid, signal.SIGKILL)
     assert process.returncode == 1 and "The same command goes on" in output
     assert "Traceback" not in output and "Failed" not in output
-    assert not (project.folder / "results/t/missing.json").exists()
+    assert [x.what for x in MissingRecord(project.folder / "results/t").read()] == list(missing)
     assert not any(project.folder.glob(".snakemake/locks/*"))
     assert not (project.folder / POP).exists()
 
@@ -64,6 +71,19 @@ def test_while_a_model_is_fitted(project):
     with stopping(project) as process:
         wait_for((project.folder / "fitting").exists, process)
         process.terminate()
+
+
+@pytest.mark.parametrize("is_fitting", [False, True])
+def test_in_a_further_pass(project, is_fitting):
+    project.configure(datasets=["tiny", "absent"], dataset_catalogue={"absent": {"path": "x.csv"}})
+    project.append("src/itemfair/_models/recommenders/pop.py", ENDLESS_FIT)
+    if not is_fitting:
+        project.append("Snakefile", WHILE_A_FURTHER_PASS_IS_PLANNED)
+    with stopping(project, missing=["the dataset absent"]) as process:
+        if is_fitting:
+            wait_for((project.folder / "fitting").exists, process)
+            process.terminate()
+    assert (project.folder / "results/t/tiny/source.json").exists() == is_fitting
 
 
 def test_while_snakemake_holds_the_lock_that_its_own_handler_takes(project):

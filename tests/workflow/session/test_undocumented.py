@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from projects import SCORES
+from projects import BPR, SCORES
 from support import ROOT
 
 ON_EVERY_RUN = [
@@ -27,6 +27,8 @@ FOR_A_FURTHER_PASS = [
     "storage_provider_settings",
     "storage_settings",
 ]
+FOR_A_MISSING_DATASET = "scheduler"
+FOR_A_GPU_BOOKED_BY_HAND = "get_rule"
 DOCUMENTED = ["cores"]
 # Snakemake needs them itself, so only the session's view of `workflow` loses them.
 WITHOUT = """
@@ -96,6 +98,21 @@ def test_without_the_plan_a_missing_dataset_is_found_by_its_failure(project):
     assert set(project.table("scores")["dataset"]) == {"tiny"}
     asked = set((project.folder / "asked.txt").read_text().split())
     assert asked == {*ON_EVERY_RUN, *FOR_A_FURTHER_PASS, *DOCUMENTED}
+
+
+def test_a_first_pass_that_cannot_be_stopped_runs_as_far_as_it_can(project):
+    add_a_missing_dataset(project)
+    remove(project, FOR_A_MISSING_DATASET)
+    assert "Missing: the dataset absent." in project.run(SCORES, succeeds=False)
+    assert set(project.table("scores")["dataset"]) == {"tiny"}
+    assert FOR_A_MISSING_DATASET in (project.folder / "asked.txt").read_text().split()
+
+
+def test_without_the_rules_a_network_is_still_planned(project):
+    project.configure(models=["BPR"], device="auto")
+    remove(project, FOR_A_GPU_BOOKED_BY_HAND)
+    assert "train tiny BPR" in project.planned(BPR, "--set-resources", "train:gpu=1")
+    assert FOR_A_GPU_BOOKED_BY_HAND in (project.folder / "asked.txt").read_text().split()
 
 
 def test_without_a_further_pass_all_but_the_summaries_is_made(project):

@@ -32,12 +32,26 @@ def _doubled(amount: float, attempt: int) -> int:
     return math.ceil(amount) * int(2 ** (attempt - 1))
 
 
+def books_gpu(resources: Any) -> bool:
+    """Whether a job with these resources gets a card from the cluster."""
+    by_name = any("gpu" in str(resources.get(key, "")) for key in ("gres", "slurm_extra"))
+    return bool(resources.get("gpu") or by_name)
+
+
 class Needs:
     """Snakemake calls the public methods, and fills their parameters by name."""
 
-    def __init__(self, study: Study, local_cores: Callable[[], int | None]) -> None:
-        """`local_cores` gives None on a cluster. That is not known yet while rules are defined."""
-        self.study, self._local_cores = study, local_cores
+    def __init__(
+        self,
+        study: Study,
+        local_cores: Callable[[], int | None],
+        job_resources: Callable[[str, Any, Any, int], Any] = lambda *_: {},
+    ) -> None:
+        """`local_cores` gives None on a cluster. That is not known yet while rules are defined.
+
+        `job_resources` gives a job's other resources, with those that the user has set.
+        """
+        self.study, self._local_cores, self._job_resources = study, local_cores, job_resources
 
     @property
     def _is_cluster(self) -> bool:
@@ -113,14 +127,24 @@ class Needs:
         """The longest first, so that a run does not end with most cores waiting for one job."""
         return 1 + self._model_minutes(wildcards, self.model_threads(wildcards)) * 60
 
-    def model_memory(self, wildcards: Any, attempt: int) -> int:
+    def model_memory(
+        self, wildcards: Any, attempt: int, input: Any = (), rulename: str = ""
+    ) -> int:
         shape = self.shape(wildcards.dataset)
         base = _BASE_MB if wildcards.model in self.study.solved else _TORCH_MB
         arrays = self._cost(wildcards, shape).memory + 500 * shape.rows + 2000 * shape.users
-        return self._megabytes(base + _CUDA_MB * self.gpus(wildcards) + arrays / 1e6, attempt)
+        if self.gpus(wildcards) or (
+            self._can_use_gpu(wildcards)
+            and books_gpu(self._job_resources(rulename, wildcards, input, attempt))
+        ):
+            base += _CUDA_MB
+        return self._megabytes(base + arrays / 1e6, attempt)
 
     def model_runtime(self, wildcards: Any, threads: int, attempt: int) -> int:
         return _doubled(10 + _SAFETY * self._model_minutes(wildcards, threads), attempt)
+
+    def _can_use_gpu(self, wildcards: Any) -> bool:
+        return wildcards.model in self.study.trained and self.study.context.device != "cpu"
 
     def gpus(self, wildcards: Any) -> int:
         return int(wildcards.model in self.study.trained and self._uses_gpus)

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from itemfair._workflow.jobs.logs import JobLog
+from itemfair._workflow.session.undocumented import JOBS_BEGIN
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,10 @@ class JobEvents(logging.Handler):
         self.failed: dict[int, Job] = {}
         self.done = 0
         self.when_failed: Callable[[Job], None] = lambda job: None
+        self.when_planned: Callable[[int], None] = lambda total: None
+
+    def failed_logs(self) -> list[JobLog]:
+        return [job.log for job in self.failed.values() if job.log]
 
     def own_log(self, record: logging.LogRecord) -> JobLog | None:
         paths = (str(path) for path in getattr(record, "log", []))
@@ -37,7 +42,9 @@ class JobEvents(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         fields = vars(record)
         event, number = fields.get("event"), fields.get("jobid", fields.get("job_id", -1))
-        if event == LogEvent.JOB_INFO:
+        if event == JOBS_BEGIN:
+            self.when_planned(fields.get("stats", {}).get("total", 0))
+        elif event == LogEvent.JOB_INFO:
             self.running[number] = Job(fields.get("rule_name", ""), self.own_log(record))
             self.failed.pop(number, None)  # it is being retried
         elif event == LogEvent.JOB_FINISHED:

@@ -55,9 +55,7 @@ class Progress:
         self._console = Console(stderr=True, markup=False, highlight=False, emoji=False)
         self._live: Live | None = None
         # Snakemake's handler that this display stands in for. None while the display is off.
-        self._terminal = None
-        if engine.is_main and not engine.wants_own_output:
-            self._terminal = _terminal_handler()
+        self._terminal = None if engine.wants_own_output else _terminal_handler()
         if self._terminal:
             self._terminal.addFilter(self._let_through)
 
@@ -78,7 +76,7 @@ class Progress:
         self._stopped.set()
         if self._live:
             self._live.stop()
-        if self._terminal:
+        if self._terminal and self._has_begun:
             self._print(self._count())
 
     def _print(self, text: str) -> None:

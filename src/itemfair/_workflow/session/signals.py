@@ -31,7 +31,7 @@ class Signals:
         self.listen()
 
     def listen(self) -> None:
-        """Each pass sets Snakemake's handler anew."""
+        """Each pass sets Snakemake's handler anew, and learns here of a stop that came before."""
         if threading.current_thread() is not threading.main_thread():
             return
         for number in (signal.SIGINT, signal.SIGTERM):
@@ -39,6 +39,8 @@ class Signals:
             if callable(current) and current != self._handle:
                 self._replaced[number] = current
                 signal.signal(number, self._handle)
+        if self.told_to_stop:
+            self._start_no_more_jobs()
 
     def finish(self) -> None:
         for number, handler in self._replaced.items():
@@ -53,10 +55,14 @@ class Signals:
         else:
             self._replaced[number](number, frame)
 
+    def _start_no_more_jobs(self) -> None:
+        if handler := self._replaced.get(signal.SIGTERM):
+            handler(signal.SIGTERM, None)
+
     def _wait(self, wake: SimpleQueue[bool]) -> None:
         is_stopping = wake.get()
-        if is_stopping and (start_no_more_jobs := self._replaced.get(signal.SIGTERM)):
-            start_no_more_jobs(signal.SIGTERM, None)
+        if is_stopping:
+            self._start_no_more_jobs()
         while is_stopping:  # until the run has ended, because a job may be just starting
             _end_jobs()
             time.sleep(0.2)

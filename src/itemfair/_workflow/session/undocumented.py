@@ -12,8 +12,12 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
+from snakemake_interface_logger_plugins.common import LogEvent
+
 # Without it there is no progress display, and a failed model leaves the summaries unmade.
 LOGGER = logging.getLogger("snakemake.logging")
+# It comes where `onstart` would. If not, Snakemake's own output and SIGTERM serve a further pass.
+JOBS_BEGIN = LogEvent.RUN_INFO
 # If they move, a killed run needs --unlock.
 LOCKS = Path(".snakemake/locks")
 # If they are reworded, a few lines more or fewer are shown.
@@ -114,6 +118,24 @@ class Engine:
         with suppress(AttributeError):
             self._workflow.register_resource(resource, amount)
 
+    def job_resources(self, rule: str, wildcards: Any, input: Any, attempt: int) -> Any:
+        """But for memory and runtime. If unknown, a GPU that is booked by hand gets no memory."""
+        try:
+            expand = self._workflow.get_rule(rule).expand_resources
+            return expand(wildcards, input, attempt, skip_evaluation={"mem_mb", "runtime"})
+        except (AttributeError, TypeError):
+            return {}
+
+    def start_no_job(self) -> bool:
+        """Make this pass fail at once. If it cannot, a missing dataset's job fails in its turn."""
+        if stop := self._get("scheduler.exit_gracefully"):
+            stop()
+        return bool(stop)
+
+    def is_main_snakefile(self, path: Path) -> bool:
+        """If unknown, Snakemake's own error ends a run that lacks a dataset."""
+        return Path(self._get("main_snakefile", "")).resolve() == path.resolve()
+
     def forced(self) -> tuple[bool, list[str]]:
         """Whether all is forced, and which rules and files. If unknown, stored fits are used."""
         names = [*self._get("dag_settings.forcerun", [])]
@@ -136,12 +158,12 @@ class Engine:
         except AttributeError:
             return None
 
-    def jobs_to_run(self) -> list[PlannedJob] | None:
+    def jobs_to_run(self) -> list[PlannedJob]:
         """If unknown, a missing dataset is noticed only when its job fails."""
         try:
             return list(map(_planned, self._workflow.dag.needrun_jobs()))
         except AttributeError:
-            return None
+            return []
 
     def all_jobs(self) -> list[PlannedJob]:
         """Those that are up to date too. If unknown, the run does not end with the scores."""
