@@ -19,7 +19,7 @@ class Wildcards(dict):
 
 def test_resources_follow_the_model_the_dataset_and_the_attempt(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    needs = Needs(study(device="cuda"), local_cores=lambda: 8)
+    needs = Needs(study(device="cuda"), local_cores=lambda: 8, job_resources=lambda *_: {})
     small, large = (Wildcards(dataset=name, model="NGCF") for name in ("amazon-lb", "amazon-dm"))
     memory, runtime = needs.model_memory, needs.model_runtime
     assert memory(small, 1) < memory(large, 1) == memory(large, 2) / 2

@@ -4,7 +4,9 @@ import os
 import re
 import signal
 
-from projects import BPR
+import pytest
+import stand_ins
+from projects import BPR, POP
 
 
 def test_the_last_words_are_the_scores_and_the_report(finished):
@@ -14,6 +16,19 @@ def test_the_last_words_are_the_scores_and_the_report(finished):
     assert "The report is reports/t/report." in finished.output.splitlines()[-1]
     tex = (finished.folder / "reports/t/report.tex").read_text()
     assert "timestamp" in tex and "incomplete" not in tex
+
+
+@pytest.mark.parametrize("flags", [[], ["--printshellcmds"]])
+def test_a_splits_warnings_come_before_its_models_are_fitted(new_project, flags):
+    project = new_project
+    entry = stand_ins.write("lastfm", project.folder / "data/raw", (70, 60, 900), (60, 50, 800))
+    project.configure(datasets=["tiny", "lastfm"], dataset_catalogue={"lastfm": entry})
+    failure = "raise SystemExit('The fit began')\n"
+    project.append("src/itemfair/_models/recommenders/pop.py", failure)
+    targets = ["results/t/tiny/parts/split.json", POP.replace("tiny", "lastfm")]
+    output = project.run(*targets, *flags, succeeds=False)
+    assert output.index("Warning (lastfm): The raw counts differ") < output.index("The fit began")
+    assert "Warning (tiny" not in output
 
 
 def test_a_terminal_shows_each_running_job(trained_project, monkeypatch):

@@ -45,7 +45,7 @@ class Needs:
         self,
         study: Study,
         local_cores: Callable[[], int | None],
-        job_resources: Callable[[str, Any, Any, int], Any] = lambda *_: {},
+        job_resources: Callable[[str, Any, Any, int], Any],
     ) -> None:
         """`local_cores` gives None on a cluster. That is not known yet while rules are defined.
 

@@ -29,6 +29,7 @@ class JobEvents(logging.Handler):
         self.running: dict[int, Job] = {}
         self.failed: dict[int, Job] = {}
         self.done = 0
+        self.when_done: Callable[[Job], None] = lambda job: None
         self.when_failed: Callable[[Job], None] = lambda job: None
         self.when_planned: Callable[[int], None] = lambda total: None
 
@@ -48,8 +49,9 @@ class JobEvents(logging.Handler):
             self.running[number] = Job(fields.get("rule_name", ""), self.own_log(record))
             self.failed.pop(number, None)  # it is being retried
         elif event == LogEvent.JOB_FINISHED:
-            self.running.pop(number, None)
             self.done += 1
+            if job := self.running.pop(number, None):
+                self.when_done(job)
         elif event == LogEvent.JOB_ERROR:
             self._fail(number)
         elif event == LogEvent.GROUP_ERROR:

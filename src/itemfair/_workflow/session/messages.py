@@ -4,6 +4,8 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
 from itemfair._analyses import registry
 from itemfair._report.document import offered
 from itemfair._report.numbers import joined
@@ -30,6 +32,13 @@ def missing(found: list[Missing]) -> str:
     return "\n\n".join([f"Missing: {joined(each.what for each in found)}.", *causes]) + "\n"
 
 
+def warnings(notes: pd.DataFrame) -> list[str]:
+    return [
+        f"Warning ({', '.join(filter(None, [row.dataset, row.model]))}): {row.note}"
+        for row in notes[notes["level"] == "warning"].fillna("").itertuples()
+    ]
+
+
 def summary(study: Study, with_pdf: bool) -> str:
     """Each analysis's `summary`, the warnings, and where the report is."""
     names = [name for each in registry.modules("compute") for name in each.TABLES]
@@ -42,12 +51,8 @@ def summary(study: Study, with_pdf: bool) -> str:
     shows = registry.modules("show")
     parts = [text for show in shows for text in offered(show, "headline", results, outline)]
     parts += [text for show in shows for text in offered(show, "summary", results, outline)]
-    notes = results.table("notes")
-    parts += [
-        f"Warning ({', '.join(filter(None, [row.dataset, row.model]))}): {row.note}"
-        for row in notes[notes["level"] == "warning"].itertuples()
-        if not any(each.cause in row.note for each in left_out)
-    ]
+    notes = warnings(results.table("notes"))
+    parts += [note for note in notes if not any(each.cause in note for each in left_out)]
     tex = Path(study.reports, "report.tex")
     report = tex.with_suffix(".pdf") if with_pdf else tex
     where = f"The report is {report}, and its data are in {study.results}."

@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable
 from datetime import timedelta
+from pathlib import Path
 
 from rich.console import Console, Group
 from rich.live import Live
@@ -15,10 +16,11 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from itemfair._analyses.parts import gathered
 from itemfair._workflow.plan.study import Study
 from itemfair._workflow.session import undocumented
 from itemfair._workflow.session.events import Job, JobEvents
-from itemfair._workflow.session.messages import INCOMPLETE
+from itemfair._workflow.session.messages import INCOMPLETE, warnings
 from itemfair._workflow.session.signals import SIGNALS
 from itemfair._workflow.session.undocumented import Engine
 
@@ -61,6 +63,7 @@ class Progress:
 
     def start(self, total: int) -> None:
         self._total, self._has_begun = total, True
+        self._jobs.when_done = self._warn_of_split
         if not self._terminal:
             return
         self._jobs.when_failed = self._report_failure
@@ -108,6 +111,14 @@ class Progress:
             if len(running) > len(shown):
                 parts.append(f"and {len(running) - len(shown)} more")
             self._print("; ".join([self._count(), *parts]))
+
+    def _warn_of_split(self, job: Job) -> None:
+        """At once, because hours of training may follow."""
+        if job.log and job.log.rule == "split":
+            part = Path(self._study.results, job.log.dataset, "parts/split.json")
+            notes = gathered([part] if part.is_file() else [], "notes", "dataset model level note")
+            for warning in warnings(notes):
+                self._print(warning)
 
     def _report_failure(self, job: Job) -> None:
         if job.log and not SIGNALS.told_to_stop:
