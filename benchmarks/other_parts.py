@@ -80,6 +80,18 @@ def scoring(bench: Bench) -> None:
     print_table(["Users and items", "CPU s", "GB"], rows)
 
 
+def million(bench: Bench) -> None:
+    def rows() -> Iterator[list[object]]:
+        for kind in ("distinct", "tied"):
+            ours = partial(measure, "scoring", "with_scores", 1_000_000, kind, 8)
+            old, new = side_by_side(partial(ours, version=bench.baseline), ours)
+            ratio = new["seconds"] / old["seconds"]
+            yield [kind, old["seconds"], new["seconds"], ratio, new["ndcg"] == old["ndcg"]]
+
+    header = ["A million users' scores", f"{BASELINE}, CPU s", "Ours, CPU s", "Ours / theirs"]
+    print_table([*header, "Same NDCG"], rows())
+
+
 def joint(bench: Bench) -> None:
     found = {size: measure("scoring", "joint_measures", size) for size in (100_000, 1_000_000)}
     rows = [

@@ -55,6 +55,20 @@ def with_itemfair(users: int, items: int, text: bool = False, repeats: int = 5) 
     return _warmed(score, _as_text(data, object) if text else data, repeats)
 
 
+def with_scores(users: int, kind: str, repeats: int) -> dict[str, float]:
+    """Scores that are `distinct`, or `tied` in threes, which get a warning."""
+    import itemfair
+
+    warnings.simplefilter("ignore")
+    run, test = frames(users, users)
+    run["score"] //= 3 if kind == "tied" else 1
+
+    def score(run: pd.DataFrame, test: pd.DataFrame) -> float:
+        return itemfair.score(run, test, n_items=users, k=K).set_index("measure").value["NDCG"]
+
+    return _warmed(score, (run, test), repeats)
+
+
 def with_rectools(users: int, items: int, text: bool = False, repeats: int = 5) -> dict[str, float]:
     from rectools import metrics
 

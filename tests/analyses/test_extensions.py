@@ -90,7 +90,7 @@ def test_users_are_paired_by_id():
     table = itemfair.compare(run, dict(reversed(run.items())), n_items=9)
     assert (table["p"] == 1).all() and (table["difference"] == 0).all()
     with pytest.warns(
-        itemfair.InputWarning, match="different users: 29 users only in run1, 1 only"
+        itemfair.InputWarning, match="30 users in run1; 2 users in run2; 1 in common"
     ):
         itemfair.compare(run, {0: [1], 99: [2]}, n_items=9, permutations=9)
     with pytest.raises(itemfair.InputError, match="no user in common"):
@@ -105,11 +105,11 @@ def test_plain_lists_given_one_by_one_are_runs():
 def test_tie_shares_and_the_random_tie_break():
     run = {user: {"top": 2.0} | dict.fromkeys("abcdefgh", 0.0) for user in range(50)}
     run |= {user: {"a": 1.0, "b": 1.0, "c": 0.5} for user in range(50, 100)}
-    table = itemfair.ties(run, n_items=9, k=2)
+    table = quietly(itemfair.ties, run, n_items=9, k=2)
     row = table.set_index("measure").loc["QF_ori"]
     assert (row.tied_share, row.cutoff_share, row.value, row.value_random) == (0.75, 0.25, 3 / 9, 1)
     assert "A tie decides 75.0%" in table.attrs["notes"][0]
-    pd.testing.assert_frame_equal(table, itemfair.ties(run, n_items=9, k=2))
+    pd.testing.assert_frame_equal(table, quietly(itemfair.ties, run, n_items=9, k=2))
 
 
 def test_without_ties_the_tie_break_changes_nothing():

@@ -1,11 +1,14 @@
 """The workflow reads a run made elsewhere as the command does."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyarrow as pa
 import pytest
 
 from itemfair import InputError
-from itemfair._datasets.stored import Split, read_run, write_split
+from itemfair._analyses.inputs import Measures, Scoring
+from itemfair._datasets.stored import Split, StoredRun, read_run, write_run, write_split
 from itemfair._workflow.jobs.external import ExternalRun, store
 
 SPLIT = Split(
@@ -26,7 +29,9 @@ SPLIT = Split(
 def test_lists_without_ids_with_padding_and_seen_items(drop, items, words, write, tmp_path):
     write_split(tmp_path / "split", SPLIT)
     options = {"run_layout": "lists", "users": str(write("users", "bob\nann\n")), "drop_seen": drop}
-    settings = ExternalRun(str(write("run", "30 20 10\n10 20 -1\n")), None, options)
+    settings = ExternalRun(
+        str(write("run", "30 20 10\n10 20 -1\n")), None, options, [1], Measures()
+    )
     paths = [tmp_path / "run.parquet", tmp_path / "ties.parquet"]
     notes = store(settings, [tmp_path / "split/test.parquet"], *paths)["notes"]
     stored = read_run(paths[0], SPLIT)
@@ -41,7 +46,7 @@ def test_one_model_of_a_table_with_generated_lists(write, tmp_path):
     paths = [tmp_path / "run.parquet", tmp_path / "ties.parquet"]
 
     def stored(**more):
-        settings = ExternalRun(str(path), None, options | more)
+        settings = ExternalRun(str(path), None, options | more, [1], Measures())
         store(settings, [tmp_path / "split/test.parquet"], *paths)
         run = read_run(paths[0], SPLIT)
         return list(zip(run.item, run.rank, strict=True))
@@ -52,3 +57,14 @@ def test_one_model_of_a_table_with_generated_lists(write, tmp_path):
     assert stored(model="llm", invalid_as_misses=True) == [(2, 2)]
     with pytest.raises(InputError, match=r"'llm', 'knn'.*`model`"):
         stored(invalid_as_misses=True)
+
+
+@pytest.mark.parametrize(("only", "users"), [(False, [0, 1]), (True, [1])])
+def test_a_stored_run_is_scored_on_the_test_users_if_asked(only, users, tmp_path):
+    split = replace(SPLIT, parts=SPLIT.parts | {"test": (np.array([1]), np.array([2]))})
+    run = StoredRun(np.array([0, 1]), np.array([2, 3]), np.array([1, 1]), np.array([0.0, 1.0]))
+    write_run(tmp_path / "run", run, split)
+    scoring = Scoring(split, Measures(only_test_users=only))
+    lists, score = scoring.scored_lists(tmp_path / "run")
+    assert list(scoring.users) == list(lists.user) == list(score) == users
+    assert list(scoring.of_matrix(np.array([[2], [3]])).item) == list(lists.item)

@@ -15,5 +15,8 @@ def test_what_was_released_gives_the_same(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run = released.outcome_of_call if name in released.CALLS else released.outcome_of_command
     found, expected = run(name), RECORDED[name]
+    if "top-one.txt" in name:  # its runs cover different users
+        assert "different users" in found["warnings"].pop(0)
+        found["warnings"].sort(key=expected["warnings"].index)
     rows = [[close(x) if isinstance(x, float) else x for x in row] for row in expected["rows"]]
     assert found == expected | {"rows": rows}

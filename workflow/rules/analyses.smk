@@ -299,5 +299,7 @@ use rule job as item_groups_on with:
     params:
         job=call(
             analyses.item_groups.compute,
-            lambda w: analyses.item_groups.Grouping(study.k, study.group_file(w.dataset)),
+            lambda w: analyses.item_groups.Grouping(
+                study.k, study.group_file(w.dataset), study.measures(w.dataset)
+            ),
         ),

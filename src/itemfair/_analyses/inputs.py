@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from itemfair._analyses.parts import Tables
-from itemfair._arrays import Floats
+from itemfair._arrays import Floats, Ints
 from itemfair._datasets.stored import Split, read_run
 from itemfair._files.read import read_table
 from itemfair._files.table.kinds import EMBEDDINGS, Reading
@@ -44,6 +44,7 @@ class Measures:
     beta: float = Parameters.beta
     log_base: float | None = None
     embeddings: Embeddings | None = None
+    only_test_users: bool = False
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,8 @@ class Scoring:
 
     def __init__(self, split: Split, given: Measures) -> None:
         self.split, self.relevant = split, Relevant(*split.parts["test"])
+        # Those whose lists count. No run is scored on any other user.
+        self.users = self.relevant.users if given.only_test_users else np.arange(len(split.users))
         self.parameters = Parameters(
             gamma=given.gamma, alpha=given.alpha, beta=given.beta, log_base=given.log_base
         )
@@ -72,7 +75,13 @@ class Scoring:
 
     def scored_lists(self, path: Path) -> tuple[Lists, Floats]:
         run, owner = read_run(path, self.split), np.arange(len(self.split.users))
-        return Lists(run.user, run.rank - 1, run.item, owner, len(self.split.items)), run.score
+        lists = Lists(run.user, run.rank - 1, run.item, owner, len(self.split.items))
+        lists, kept = lists.of_users(self.users)
+        return lists, run.score[kept]
+
+    def of_matrix(self, matrix: Ints) -> Lists:
+        """From a row of items for each user of the split."""
+        return Lists.from_matrix(matrix, len(self.split.items)).of_users(self.users)[0]
 
     def lists(self, path: Path) -> Lists:
         return self.scored_lists(path)[0]

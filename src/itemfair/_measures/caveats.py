@@ -9,25 +9,34 @@ from itemfair._measures.lists import Lists
 from itemfair._measures.table import CORRECTED
 
 
-def caveats(lists: Lists, k: int, scores: Mapping[str, float]) -> list[str]:
-    """Notes on the scores of lists that are already cut at k."""
-    depth, n = lists.closed_up().depth, lists.n_items
+def unfilled_slots(lists: Lists, k: int) -> list[str]:
+    """A note on the lists that do not fill their top k, if there are any."""
+    if lists.has_empty_slots:
+        lists = lists.top(k)
+    depth = lists.closed_up().depth
     if not depth:
         return [f"No slot in the top {k} holds an item, so fairness is undefined."]
-    slots = sum(depth)
     short = depth[0] - (depth[k - 1] if len(depth) >= k else 0)
-    notes = []
     if lists.has_empty_slots:
-        notes.append(
+        return [
             f"{counted(short, 'list')} with an empty slot in the top {k}: fairness uses the slots "
             "really filled, and the corrected measures take their ends from lists with the same "
             "slots empty."
-        )
-    elif short:
-        notes.append(
+        ]
+    if short:
+        return [
             f"{counted(short, 'list')} shorter than k = {k}: fairness uses the slots really "
             "filled, and the corrected measures take their ends from lists of the same lengths."
-        )
+        ]
+    return []
+
+
+def caveats(lists: Lists, scores: Mapping[str, float]) -> list[str]:
+    """Notes on the scores of lists that are already cut at k."""
+    depth, n = lists.closed_up().depth, lists.n_items
+    if not depth:
+        return []
+    slots, notes = sum(depth), []
     undefined = [f"{label}_our" for label in CORRECTED if math.isnan(scores[f"{label}_our"])]
     if undefined:
         cause = "there is only one list" if depth[0] == 1 else "a list holds the whole catalogue"

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from itemfair._arrays import Floats, Ints, places_in_groups
+from itemfair._arrays import Bools, Floats, Ints, is_among, places_in_groups
 
 # Each is (j, position, how many lists have their item number j at that position), counted from 0.
 Shifts = tuple[tuple[int, int, int], ...]
@@ -46,6 +46,15 @@ class Lists:
             position=self.position[inside] - (first_rank - 1),
             item=self.item[inside],
         )
+
+    def of_users(self, users: Ints) -> tuple["Lists", Bools]:
+        """Only the lists of these users, who are in ascending order; and which slots remain."""
+        kept = is_among(self.owner, users)[self.list_id]
+        given = self.rounds_given
+        if given is not None:
+            given = given * is_among(np.arange(len(given)), users)
+        slots = (self.list_id[kept], self.position[kept], self.item[kept])
+        return Lists(*slots, self.owner, self.n_items, self.round, given), kept
 
     def top(self, k: int) -> "Lists":
         return self if len(self.depth) <= k else self.window(1, k)
@@ -111,5 +120,7 @@ def tie_groups(lists: Lists, score: Floats) -> Ints:
 
 
 def shuffle_ties(lists: Lists, score: Floats, seed: int) -> Lists:
-    draws = np.random.default_rng(seed).random(len(score))
-    return replace(lists, item=lists.item[np.lexsort((draws, tie_groups(lists, score)))])
+    draws, group = np.random.default_rng(seed).random(len(score)), tie_groups(lists, score)
+    tied, item = np.flatnonzero(np.bincount(group)[group] > 1), lists.item.copy()
+    item[tied] = item[tied[np.lexsort((draws[tied], group[tied]))]]
+    return replace(lists, item=item)

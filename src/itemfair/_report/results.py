@@ -7,6 +7,7 @@ import pandas as pd
 
 from itemfair._files.writing.results import read_csv
 from itemfair._measures.multiple_tests import LEVEL
+from itemfair._measures.served import DIFFERENT_USERS
 from itemfair._measures.standings import best_runs, by_model
 from itemfair._report.numbers import joined
 
@@ -37,6 +38,11 @@ class Results:
             for leader, other in ((test.run_a, test.run_b), (test.run_b, test.run_a))
             if leader in best[test.measure]
         }
+
+    def different_users(self, dataset: str) -> str:
+        """The warning that a dataset's runs cover different users, or nothing."""
+        notes = self.table("notes", dataset)["note"]
+        return next((note for note in notes if note.startswith(DIFFERENT_USERS)), "")
 
     def notes(self, dataset: str, level: str) -> list[str]:
         notes, models = self.table("notes", dataset), self.wide("scores", dataset)

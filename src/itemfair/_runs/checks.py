@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from itemfair._arrays import Bools, Ints
-from itemfair._errors import InputError, counted, suggest
+from itemfair._errors import InputError, counted, option, suggest
 from itemfair._files.table.column_names import plain
 from itemfair._files.table.kinds import (
     EMBEDDINGS,
@@ -46,6 +46,21 @@ def check_overlap(run: Numbered, test: Numbered, role: str, vocabulary: Vocabula
         )
 
 
+def of_test_users(inputs: Inputs, run: Run, table: Table, relevant: Relevant) -> Run:
+    """The run without the lists of users who have no relevant item."""
+    lists, kept = run.lists.of_users(relevant.users)
+    if not kept.any():
+        raise InputError(
+            f"{table.name} has no list for a user with a relevant item, so "
+            f"{option('only_test_users')} leaves nothing. Check the users' ids."
+        )
+    if others := np.count_nonzero(run.lists.rounds_served) - np.count_nonzero(lists.rounds_served):
+        inputs.accounts.append(
+            f"{table.name}: left out {counted(int(others), 'user')} without a relevant test item"
+        )
+    return run.cut_to(lists, kept)
+
+
 def note_unmatched_users(run: Run, table: Table, relevant: Relevant, users: Vocabulary) -> None:
     tested = relevant.users
     served = _present(np.flatnonzero(run.lists.rounds_served), users)
@@ -68,15 +83,16 @@ def note_unmatched_cases(run: Run, table: Table, relevant: Relevant) -> None:
         return
     span = max(relevant.round.max(), lists.round.max()) + 1
     cases = np.unique(relevant.user * span + relevant.round)
-    matched = int(np.isin(lists.owner * span + lists.round, cases).sum())
+    served = (lists.owner * span + lists.round)[lists.rounds_served[lists.owner] > 0]
+    matched = int(np.isin(served, cases).sum())
     if matched < len(cases):
         table.notes.append(
             f"{table.name}: {counted(len(cases) - matched, 'test case')} without a list in its "
             f"round, scored 0 for relevance (of {len(cases):,})."
         )
-    if matched < len(lists.owner):
+    if matched < len(served):
         table.notes.append(
-            f"{table.name}: {counted(len(lists.owner) - matched, 'list')} without a relevant item "
+            f"{table.name}: {counted(len(served) - matched, 'list')} without a relevant item "
             "in its round, counted for fairness only."
         )
 

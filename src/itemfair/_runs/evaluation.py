@@ -14,7 +14,12 @@ from itemfair._measures.groups import Groups
 from itemfair._measures.popularity import Popularity
 from itemfair._measures.relevance import Relevant
 from itemfair._runs.catalogue import check_run_items, number_catalogue, read_catalogue
-from itemfair._runs.checks import check_named_columns, note_unmatched_cases, note_unmatched_users
+from itemfair._runs.checks import (
+    check_named_columns,
+    note_unmatched_cases,
+    note_unmatched_users,
+    of_test_users,
+)
 from itemfair._runs.embeddings import read_directions
 from itemfair._runs.groups import read_groups
 from itemfair._runs.inputs import Inputs
@@ -54,7 +59,12 @@ class Evaluation:
     groups: Groups | None
     parameters: Parameters
     read: list[str]  # a line for each input, on how it was read
-    notes: list[str]  # what was unusual
+    warnings: list[str]  # what may make a conclusion wrong
+    remarks: Sequence[str] = ()  # what else a reader should know of the inputs
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.warnings, *self.remarks]
 
     @property
     def seen_targets(self) -> int:
@@ -92,6 +102,8 @@ def read_evaluation(
         if sources.tail is not None:
             popularity = count_popularity(inputs, interactions, sources.tail)
     for name, table in tables.items():
+        if relevant is not None and options.get("only_test_users"):
+            runs[name] = of_test_users(inputs, runs[name], table, relevant)
         if seen is not None:
             runs[name] = checked_for_seen(inputs, runs[name], table, seen, sources.drop_seen)
         if relevant is not None:
@@ -116,7 +128,7 @@ def read_evaluation(
         groups=groups,
         parameters=parameters,
         read=inputs.accounts,
-        notes=inputs.notes(),
+        warnings=inputs.notes(),
     )
 
 

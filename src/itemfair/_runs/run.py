@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from itemfair._arrays import Floats, Ints, places_in_groups
+from itemfair._arrays import Bools, Floats, Ints, places_in_groups
 from itemfair._errors import InputError, counted, option
 from itemfair._files.table.account import sizes
 from itemfair._files.table.column_names import listed, plain, unused_columns
@@ -29,6 +29,16 @@ _MASK = -9999  # a lone score this low is seldom a prediction
 class Run:
     lists: Lists
     score: Floats | None  # for each slot
+    rank: Floats | None  # for each slot, as the table has it
+
+    @property
+    def tie_key(self) -> Floats | None:
+        """What is equal in tied slots."""
+        return self.rank if self.score is None else self.score
+
+    def cut_to(self, lists: Lists, kept: Bools) -> "Run":
+        """The run of these lists, which are made of its `kept` slots."""
+        return Run(lists, *(None if x is None else x[kept] for x in (self.score, self.rank)))
 
 
 def ordered_run(inputs: Inputs, run: Numbered) -> Run:
@@ -42,13 +52,13 @@ def ordered_run(inputs: Inputs, run: Numbered) -> Run:
     ask_about_run(run, reading)
 
     list_id, item = list_id[order], run.item[order]
-    score = None if score is None else score[order]
+    score, rank = (None if x is None else x[order] for x in (score, rank))
     if score is not None and not _is_by_rating(table):
         _note_masks(table, score)
         if rank is not None and "rank" not in reading.columns:
             _note_ranks_against_scores(table, list_id, score)
     lists = Lists(list_id, places_in_groups(list_id), item, owner, inputs.n_items, round_of_list)
-    ordered = Run(lists, score)
+    ordered = Run(lists, score, rank)
     if reading.allows_invalid:
         ordered = _with_empty_slots(ordered, table, inputs)
     lengths = lists.lengths
@@ -170,7 +180,7 @@ def _with_empty_slots(run: Run, table: Table, inputs: Inputs) -> Run:
         item=lists.item[kept],
         rounds_given=lists.rounds,
     )
-    return Run(filled, None if run.score is None else run.score[kept])
+    return run.cut_to(filled, kept)
 
 
 def _order_words(table: Table) -> str:

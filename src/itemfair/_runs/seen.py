@@ -160,4 +160,4 @@ def _without(run: Run, slots: Bools) -> Run:
     removed_above = places_in_groups(run.lists.list_id)[~slots] - places_in_groups(list_id)
     position = run.lists.position[~slots] - removed_above
     lists = replace(run.lists, list_id=list_id, position=position, item=run.lists.item[~slots])
-    return Run(lists, None if run.score is None else run.score[~slots])
+    return run.cut_to(lists, ~slots)

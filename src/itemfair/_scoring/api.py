@@ -24,7 +24,7 @@ from itemfair._seed import SEED
 
 
 def _noted(table: pd.DataFrame, evaluation: Evaluation) -> pd.DataFrame:
-    for note in evaluation.notes:
+    for note in evaluation.warnings:
         warnings.warn(note, InputWarning, stacklevel=3)
     table.attrs["notes"] = evaluation.notes + table.attrs.get("notes", [])
     table.attrs["read"] = evaluation.read
@@ -58,7 +58,7 @@ def score(
     0.75
     """
     ks, tail = cutoffs(k), checked_tail(popularity, tail)
-    evaluation = evaluate(run, test, items, n_items, options, tail)
+    evaluation = evaluate(run, test, items, n_items, ks, options, tail)
     return _noted(tables.score_table(evaluation, ks, scaled, joint), evaluation)
 
 
@@ -78,12 +78,12 @@ def compare(
 
     Give the runs one by one, or as one list or dict. The columns are run_a, run_b, k, measure,
     value_a, value_b, difference (a - b), p and p_bh (Benjamini-Hochberg over all rows).
-    `popularity` and `tail` are as in `score`.
+    Runs that cover different users get no p_bh. `popularity` and `tail` are as in `score`.
     """
     permutations = checked_permutations(permutations)
     ks, seed = cutoffs(k), checked_seed(seed)
     given = runs[0] if len(runs) == 1 else Several(runs)
-    evaluation = evaluate(given, test, items, n_items, options, checked_tail(popularity, tail))
+    evaluation = evaluate(given, test, items, n_items, ks, options, checked_tail(popularity, tail))
     return _noted(tables.comparison_table(evaluation, ks, permutations, seed), evaluation)
 
 
@@ -97,20 +97,26 @@ def per_user(
     **options: Unpack[Options],
 ) -> pd.DataFrame:
     """Relevance for each test user: run, k, user, HR, MRR, P, MAP, R and NDCG."""
-    ks, evaluation = cutoffs(k), evaluate(run, test, items, n_items, options)
+    ks = cutoffs(k)
+    evaluation = evaluate(run, test, items, n_items, ks, options)
     return _noted(tables.user_table(evaluation, ks), evaluation)
 
 
 def per_item(
     run: Any,
+    test: Any = None,
     *,
     items: Any = None,
     n_items: int | None = None,
     k: int | Iterable[int] = 10,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """Exposure for each item: run, k, item, count, dcg (Gini-w's sum) and rbp (AI-D's mean)."""
-    ks, evaluation = cutoffs(k), evaluate(run, None, items, n_items, options)
+    """Exposure for each item: run, k, item, count, dcg (Gini-w's sum) and rbp (AI-D's mean).
+
+    `test` serves `only_test_users` and the notes.
+    """
+    ks = cutoffs(k)
+    evaluation = evaluate(run, test, items, n_items, ks, options)
     return _noted(tables.item_table(evaluation, ks), evaluation)
 
 
@@ -135,20 +141,26 @@ def per_group(
     >>> shares[["group", "exposure_share"]].to_numpy().tolist()
     [['jazz', 0.25], ['rock', 0.75]]
     """
-    ks, evaluation = cutoffs(k), evaluate(run, test, items, n_items, options, groups=groups)
+    ks = cutoffs(k)
+    evaluation = evaluate(run, test, items, n_items, ks, options, groups=groups)
     return _noted(tables.group_table(evaluation, ks), evaluation)
 
 
 def lorenz(
     run: Any,
+    test: Any = None,
     *,
     items: Any = None,
     n_items: int | None = None,
     k: int | Iterable[int] = 10,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """The corners of each run's Lorenz curve: run, k, item_share and exposure_share."""
-    ks, evaluation = cutoffs(k), evaluate(run, None, items, n_items, options)
+    """The corners of each run's Lorenz curve: run, k, item_share and exposure_share.
+
+    `test` serves `only_test_users` and the notes.
+    """
+    ks = cutoffs(k)
+    evaluation = evaluate(run, test, items, n_items, ks, options)
     return _noted(tables.lorenz_table(evaluation, ks), evaluation)
 
 
@@ -168,7 +180,7 @@ def ties(
     Only the listed items can tie, so give lists deeper than k.
     """
     ks, seed = cutoffs(k), checked_seed(seed)
-    evaluation = evaluate(run, test, items, n_items, options)
+    evaluation = evaluate(run, test, items, n_items, ks, options, seed=seed)
     return _noted(tables.ties_table(evaluation, ks, seed), evaluation)
 
 
@@ -192,7 +204,7 @@ def frontier(
     [[1.0, 0.0, True], [0.5, 1.0, True]]
     """
     request = frontier_tables.Request(k, relevance, fairness, points)
-    evaluation = evaluate(NO_RUNS, test, items, n_items, options)
+    evaluation = evaluate(NO_RUNS, test, items, n_items, [k], options)
     return _noted(frontier_tables.frontier_table(evaluation, request), evaluation)
 
 
@@ -215,7 +227,7 @@ def dpfr(
     A balance of 0 is the most relevant end, and 1 the fairest.
     """
     request = frontier_tables.Request(k, relevance, fairness, points, balance)
-    evaluation = evaluate(runs, test, items, n_items, options)
+    evaluation = evaluate(runs, test, items, n_items, [k], options)
     found = frontier_tables.frontier_table(evaluation, request)
     return _noted(frontier_tables.dpfr_table(evaluation, request, found), evaluation)
 

@@ -61,6 +61,10 @@ def _add_inputs(parser: argparse.ArgumentParser, command: str) -> None:
         add("--test", metavar="FILE", required=True, help="relevant items")
     elif command != "rerank":
         add("--test", metavar="FILE", help="relevant items; without it, only fairness is scored")
+    if command != "rerank":
+        add(
+            "--only-test-users", action="store_true", help="score every run on the test users alone"
+        )
     add("--seen", metavar="FILE", action="append", help="training interactions; may be repeated")
     add("--drop-seen", action="store_true", help="remove seen items before the cut-off")
     misses = "count a repeated or invented item as a miss without exposure, not as an error"

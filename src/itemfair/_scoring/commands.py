@@ -30,7 +30,8 @@ def _read(arguments: Namespace) -> tuple[Evaluation, list[int], int]:
     seed = checked_seed(SEED if arguments.seed is None else arguments.seed)
     sources = (arguments.runs, arguments.test, arguments.items, arguments.n_items)
     tail, groups = checked_tail(arguments.popularity, arguments.tail), vars(arguments).get("groups")
-    return evaluate(*sources, options_of(arguments), tail, groups), ks, seed
+    tie_seed = seed if arguments.command == "score" else SEED
+    return evaluate(*sources, ks, options_of(arguments), tail, groups, tie_seed), ks, seed
 
 
 def _bounds(evaluation: Evaluation, k: int) -> list[dict[str, Bound]]:
@@ -46,14 +47,14 @@ def score(arguments: Namespace) -> Outcome:
     evaluation, ks, seed = _read(arguments)
     scores = tables.score_table(evaluation, ks, arguments.scaled, arguments.joint)
     at = {k: by_model(scores[scores["k"] == k], "run") for k in ks}
-    ties = tables.ties_table(evaluation, ks, seed, only_tied=not arguments.ties)
-    notes = evaluation.notes + scores.attrs["notes"] + ties.attrs["notes"]
+    notes = evaluation.notes + scores.attrs["notes"]
     if arguments.per_user:
         save(arguments.per_user, tables.user_table(evaluation, ks))
     if arguments.per_item:
         save(arguments.per_item, tables.item_table(evaluation, ks))
     if arguments.ties:
-        save(arguments.ties, ties)
+        save(arguments.ties, ties := tables.ties_table(evaluation, ks, seed))
+        notes += ties.attrs["notes"]
     if arguments.plot:
         from itemfair._analyses.exposure.picture import draw_exposure
         from itemfair._report.style import saved

@@ -41,7 +41,7 @@ def frontier(arguments: Namespace) -> Outcome:
         arguments.k, arguments.relevance, arguments.fairness, arguments.points, arguments.balance
     )
     sources = (arguments.runs or NO_RUNS, arguments.test, arguments.items, arguments.n_items)
-    evaluation = evaluate(*sources, options_of(arguments))
+    evaluation = evaluate(*sources, [request.k], options_of(arguments))
     points = frontier_table(evaluation, request)
     runs = dpfr_table(evaluation, request, points)
     measures, target = (

@@ -142,7 +142,7 @@ def reranked_table(
     k, strength = whole_number("k", k, 1, MAX_K), share("strength", strength)
     # The catalogue only helps to read the run: no choice of items depends on its size.
     n_items = MAX_ITEMS if items is None and n_items is None else n_items
-    evaluation = evaluate(run, None, items, n_items, options)
+    evaluation = evaluate(run, None, items, n_items, [k], options)
     if len(evaluation.runs) > 1:
         raise InputError(f"There are {len(evaluation.runs)} runs. Re-rank one at a time.")
     ((name, given),) = evaluation.runs.items()

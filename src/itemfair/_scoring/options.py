@@ -7,6 +7,7 @@ from typing import Any, TypedDict
 
 import numpy as np
 
+from itemfair._analyses.notes import with_notes
 from itemfair._errors import InputError, option, suggest
 from itemfair._files.formats.content import STANDARD_INPUT
 from itemfair._files.layouts.choose import check_layout_options
@@ -16,6 +17,7 @@ from itemfair._files.table.limits import MAX_ITEMS, MAX_K
 from itemfair._measures.fairness import Parameters
 from itemfair._measures.popularity import TAIL
 from itemfair._runs.evaluation import Evaluation, Sources, read_evaluation
+from itemfair._seed import SEED
 
 NO_RUNS = object()  # in place of a run, to read the other inputs alone
 PERMUTATIONS = 2000
@@ -33,6 +35,7 @@ class Options(TypedDict, total=False):
     users: Any
     seen: Any
     drop_seen: bool
+    only_test_users: bool
     invalid_as_misses: bool
     user_column: str
     item_column: str
@@ -117,9 +120,11 @@ def evaluate(
     test: Any,
     items: Any,
     n_items: int | None,
+    cutoffs: Sequence[int],
     options: Mapping[str, Any],
     tail: float | None = None,
     groups: Any = None,
+    seed: int = SEED,
 ) -> Evaluation:
     """Check the arguments of a public function, and read what they point to."""
     for name in options.keys() - Options.__annotations__.keys():
@@ -148,9 +153,11 @@ def evaluate(
     )
     seen = several_sources(given["seen"], reading) if "seen" in given else []
     drop_seen = given.get("drop_seen", False)
-    for switch in ("drop_seen", "invalid_as_misses"):
+    for switch in ("drop_seen", "invalid_as_misses", "only_test_users"):
         if not isinstance(given.get(switch, False), bool | np.bool_):
             raise InputError(f"{switch} is {given[switch]!r}. Give True or False.")
+    if given.get("only_test_users") and test is None:
+        raise InputError(f"{option('only_test_users')} needs a test set: {option('test')}.")
     if drop_seen and not seen:
         raise InputError(
             f"{option('drop_seen')} needs the training interactions: {option('seen')}."
@@ -167,4 +174,4 @@ def evaluate(
     inputs = [*runs.values(), test, items, embeddings, groups, *seen, given.get("users")]
     if sum(isinstance(source, str) and source == STANDARD_INPUT for source in inputs) > 1:
         raise InputError("Standard input can be read only once. Give the other inputs as files.")
-    return read_evaluation(sources, parameters, given)
+    return with_notes(read_evaluation(sources, parameters, given), cutoffs, seed)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from itemfair import _progress as progress
-from itemfair._analyses.ties.compute import tie_shares, tie_table, tie_warning
+from itemfair._analyses.notes import by_place
 from itemfair._errors import InputError, counted, option
 from itemfair._measures.caveats import caveats
 from itemfair._measures.exposure import lorenz_curve, measure_exposure
@@ -18,6 +18,7 @@ from itemfair._measures.popularity import Popularity
 from itemfair._measures.ranges import scaled_scores
 from itemfair._measures.relevance import Relevant, relevance_by_user
 from itemfair._measures.scores import all_scores
+from itemfair._measures.ties import tie_table, tied_slots
 from itemfair._runs.evaluation import Evaluation
 from itemfair._runs.vocabulary import id_order
 
@@ -71,7 +72,7 @@ def score_table(
 ) -> pd.DataFrame:
     """The scores, with notes on the measures in `attrs["notes"]`."""
     rows = []
-    concerned: dict[str, list[str]] = {}
+    noted = {}
     score_jointly = _joint_scorer(evaluation) if joint else None
     for name, run in evaluation.runs.items():
         for k in cutoffs:
@@ -89,7 +90,7 @@ def score_table(
                 )
             if scaled:
                 scores |= scaled_scores(scores, lists, evaluation.parameters.gamma)
-            notes = caveats(lists, k, scores)
+            notes = caveats(lists, scores)
             if score_jointly:
                 found = score_jointly(name, k)
                 scores, notes = scores | found.values, notes + found.notes
@@ -97,14 +98,9 @@ def score_table(
                 scores |= evaluation.popularity.scores(lists)
                 notes.append(_tail_note(evaluation.popularity))
             rows += [(name, k, measure, value) for measure, value in scores.items()]
-            for note in notes:
-                concerned.setdefault(note, []).append(f"{name} at k = {k}")
+            noted[name, k] = notes
     table = pd.DataFrame(rows, columns=["run", "k", "measure", "value"])
-    everywhere = len(evaluation.runs) * len(cutoffs)
-    table.attrs["notes"] = [
-        note if len(where) == everywhere else f"{', '.join(where)}: {note}"
-        for note, where in concerned.items()
-    ]
+    table.attrs["notes"] = by_place(noted)
     return table
 
 
@@ -117,17 +113,11 @@ def comparison_table(
         raise InputError("There is only one run. Give at least two to compare.")
     runs = {name: run.lists for name, run in evaluation.runs.items()}
     for a, b in combinations(runs, 2):
-        served = [np.flatnonzero(runs[name].rounds) for name in (a, b)]
-        only_a, only_b = np.setdiff1d(served[0], served[1]), np.setdiff1d(served[1], served[0])
-        if len(only_a) == len(served[0]):
+        ours, theirs = (np.flatnonzero(runs[name].rounds) for name in (a, b))
+        if not np.isin(ours, theirs).any():
             raise InputError(
-                f"{a} and {b} have no user in common: one has {evaluation.users[only_a[0]]!r}, the "
-                f"other {evaluation.users[only_b[0]]!r}. Users pair by id, so write ids alike."
-            )
-        if len(only_a) or len(only_b):
-            evaluation.notes.append(
-                f"{a} and {b} cover different users: {counted(len(only_a), 'user')} only in {a}, "
-                f"{len(only_b):,} only in {b}. Each is paired with an empty list."
+                f"{a} and {b} have no user in common: one has {evaluation.users[ours[0]]!r}, the "
+                f"other {evaluation.users[theirs[0]]!r}. Users pair by id, so write ids alike."
             )
     given = (evaluation.relevant, cutoffs, evaluation.parameters, permutations, seed)
     with progress.shown("compare"):
@@ -185,26 +175,17 @@ def lorenz_table(evaluation: Evaluation, cutoffs: list[int]) -> pd.DataFrame:
     return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
 
 
-def ties_table(
-    evaluation: Evaluation, cutoffs: list[int], seed: int, only_tied: bool = False
-) -> pd.DataFrame:
-    """The table, with warnings in `attrs["notes"]`. `only_tied` skips runs without a tie."""
+def ties_table(evaluation: Evaluation, cutoffs: list[int], seed: int) -> pd.DataFrame:
     parts, notes = [], []
     for name, run in evaluation.runs.items():
-        # NaN equals nothing, so a run without scores has no ties to shuffle.
-        score = np.full(len(run.lists.item), np.nan) if run.score is None else run.score
-        if only_tied and not tie_shares(run.lists, score, max(cutoffs))[0]:
-            continue
-        shuffled = shuffle_ties(run.lists, score, seed)
-        if run.score is None:
+        lists, key = run.lists, run.tie_key
+        if key is None or (run.score is None and not len(tied_slots(lists, key, len(key)))):
             notes.append(f"{name} has no scores, so its ties cannot be seen.")
+            key = np.full(len(lists.item), np.nan)  # which equals nothing
+        shuffled = shuffle_ties(lists, key, seed)
         for k in cutoffs:
-            part = tie_table(
-                run.lists, score, shuffled, evaluation.relevant, k, evaluation.parameters
-            )
-            if warning := tie_warning(part):
-                notes.append(f"{name}: {warning}")
+            part = tie_table(lists, key, shuffled, evaluation.relevant, k, evaluation.parameters)
             parts.append(part.assign(run=name)[["run", *part.columns]])
-    table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+    table = pd.concat(parts, ignore_index=True)
     table.attrs["notes"] = notes
     return table

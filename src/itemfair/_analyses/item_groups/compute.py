@@ -23,10 +23,11 @@ TABLES = {
 class Grouping:
     k: int
     groups: GroupFile
+    measures: Measures
 
 
 def compute(settings: Grouping, split: Split, runs: Runs) -> Tables:
-    scoring, k, items = Scoring(split, Measures()), settings.k, Vocabulary(split.items)
+    scoring, k, items = Scoring(split, settings.measures), settings.k, Vocabulary(split.items)
     options = settings.groups.options
     reading = Reading.of(options, GROUPS, Known(items=items.labels, is_item=items.__contains__))
     table = read_table(Path(settings.groups.path).expanduser(), "", GROUPS, reading)

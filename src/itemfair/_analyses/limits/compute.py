@@ -13,7 +13,7 @@ TABLES = {"bounds": "dataset k measure unfairest fairest unfairest_exact fairest
 def compute(settings: AtK, split: Split) -> Tables:
     k, n = settings.k, len(split.items)
     scoring = Scoring(split, settings.measures)
-    found = achievable((len(split.users),) * min(k, n), n, 1, scoring.parameters)
+    found = achievable((len(scoring.users),) * min(k, n), n, 1, scoring.parameters)
     return {
         "bounds": pd.DataFrame({"k": k, "measure": m} | asdict(b) for m, b in found.items()),
         # Every job reads the embeddings, and this one runs once a dataset.

@@ -18,10 +18,11 @@ TABLES = {
 class Bias:
     k: int
     tail: float
+    measures: Measures
 
 
 def compute(settings: Bias, split: Split, runs: Runs) -> Tables:
-    scoring, k, n = Scoring(split, Measures()), settings.k, len(split.items)
+    scoring, k, n = Scoring(split, settings.measures), settings.k, len(split.items)
     user, item = split.matrix("train").nonzero()
     popularity = Popularity(np.bincount(item, minlength=n), len(np.unique(user)), n, settings.tail)
     rows = [

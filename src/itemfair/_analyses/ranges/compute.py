@@ -18,5 +18,5 @@ def compute(settings: AtK, split: Split, runs: Runs) -> Tables:
         lists = scoring.lists(path).top(k)
         scores = scaled_scores(scoring.scores(lists, k), lists, gamma)
         scaled += [{"model": model, "k": k, "measure": m, "value": x} for m, x in scores.items()]
-    ranges = range_rows((len(split.users),) * min(k, n), n, gamma)
+    ranges = range_rows((len(scoring.users),) * min(k, n), n, gamma)
     return {"ranges": pd.DataFrame(ranges).assign(k=k), "scaled": pd.DataFrame(scaled)}

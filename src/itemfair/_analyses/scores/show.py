@@ -30,7 +30,10 @@ def _headline(results: Results, dataset: str) -> str:
         best = best_runs(scores[name], name)
         who = f"{joined(best)} ({brief(scores[name][best[0]])})" if best else "no model (undefined)"
         leaders += [name, who]
-    return "On {}, the best {} goes to {} and the fairest {} to {}.".format(dataset, *leaders)
+    text = "On {}, the best {} goes to {} and the fairest {} to {}".format(dataset, *leaders)
+    return text + (
+        ", but the runs cover different users." if results.different_users(dataset) else "."
+    )
 
 
 def finding(results: Results, dataset: str) -> str:

@@ -20,6 +20,7 @@ from itemfair._measures.multiple_tests import adjust
 from itemfair._measures.popularity import Popularity
 from itemfair._measures.relevance import Relevant, relevance_by_user
 from itemfair._measures.scores import all_scores
+from itemfair._measures.served import different_users, serve_alike
 from itemfair._measures.table import FAIRNESS, RELEVANCE, ROUNDING
 from itemfair._seed import SEED
 
@@ -179,7 +180,10 @@ def compare_runs(
     seed: int,
     popularity: Popularity | None = None,
 ) -> pd.DataFrame:
-    """Test every pair of runs on every measure. All rows of the table are one family."""
+    """Test every pair of runs on every measure. The rows are one family.
+
+    Runs that serve different users differ for that reason alone, so they are left out of it.
+    """
     rows, done, pairs = [], count(1), len(cutoffs) * math.comb(len(runs), 2)
     for k in cutoffs:
         scores = {name: all_scores(run, relevant, k, parameters) for name, run in runs.items()}
@@ -194,7 +198,9 @@ def compare_runs(
                 value_a, value_b = scores[a][measure], scores[b][measure]
                 rows.append((a, b, k, measure, value_a, value_b, value_a - value_b, p_value))
     table = pd.DataFrame(rows, columns=COLUMNS[:-1])
-    return table.assign(p_bh=adjust(table["p"].to_numpy(dtype=float), "fdr_bh"))
+    alike = {(a, b): serve_alike(runs[a], runs[b]) for a, b in combinations(runs, 2)}
+    family = [p if alike[a, b] else np.nan for a, b, *_, p in rows]
+    return table.assign(p_bh=adjust(np.array(family, dtype=float), "fdr_bh"))
 
 
 @dataclass(frozen=True)
@@ -208,4 +214,6 @@ def compute(settings: Significance, split: Split, runs: Runs) -> Tables:
     scoring, k = Scoring(split, settings.measures), settings.k
     lists = {model: scoring.lists(path) for model, path in runs.items()}
     given = (scoring.relevant, [k], scoring.parameters, settings.permutations, SEED)
-    return {"comparisons": compare_runs(lists, *given)}
+    warning = different_users(lists, scoring.relevant)
+    notes = pd.DataFrame({"level": "warning", "note": [warning] if warning else []})
+    return {"comparisons": compare_runs(lists, *given), "notes": notes}

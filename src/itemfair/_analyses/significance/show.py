@@ -7,12 +7,17 @@ from itemfair._report.results import Results
 
 
 def finding(results: Results, dataset: str) -> str:
-    tests = results.table("comparisons", dataset).dropna()
-    if tests.empty:
+    pairs = results.table("comparisons", dataset)
+    if pairs.empty:
         return f"On {dataset} this analysis is left out: it takes two models."
+    tests, untested = pairs.dropna(), "Runs that cover different users are not judged."
+    if tests.empty:
+        return f"On {dataset}, no two runs can be compared. {untested}"
     level, scores = results.level_with_best(dataset), results.wide("scores", dataset)
     significant = (tests["p_bh"] < LEVEL).sum()
     text = f"On {dataset}, {significant} of {len(tests)} differences are significant."
+    if results.different_users(dataset):
+        return f"{text} {untested}"
     for name in TRADEOFF:
         best = best_runs(scores[name], name)
         rivals = [m for m in scores.index if (m, name) in level and m not in best]

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from itemfair._analyses.ties.compute import MATTERS
+from itemfair._measures.ties import MATTERS
 from itemfair._report.latex import escape, measure_label, tabular
 from itemfair._report.numbers import brief, joined
 from itemfair._report.outline import Outline, Results, Table

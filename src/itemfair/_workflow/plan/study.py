@@ -229,7 +229,8 @@ class Study:
         source = self.config["external_runs"][self.names[model]][dataset]
         source = {"path": source} if isinstance(source, str) else source
         users = {"users_sha256": _content(source["users"])} if "users" in source else {}
-        return ExternalRun(source["path"], _content(source["path"]), source | users)
+        path, scored = source["path"], ([self.k], self.measures(dataset))
+        return ExternalRun(path, _content(path), source | users, *scored)
 
     def _measures(self, dataset: str) -> Measures:
         entry, embeddings = self.config["dataset_catalogue"][dataset], None
