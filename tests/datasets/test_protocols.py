@@ -119,7 +119,11 @@ def test_validation_is_cut_from_a_given_training_set(given):
 @pytest.mark.parametrize(
     ("train", "test", "words"),
     [
-        ("a,x\na,y\n", "7,x\n", "no user in common"),
+        (
+            "a,x\na,y\n",
+            "7,x\n",
+            "no user in common.*alike.*by design.*Mult-VAE.*`train`",
+        ),
         ("a,x\na,y\n", "a,7\n", "no item in common"),
         ("a,x\nb,y\n", "a,y\n", "validation set of d is empty"),
     ],

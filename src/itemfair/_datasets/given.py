@@ -1,13 +1,14 @@
 """A dataset that comes already split."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from itemfair._arrays import Ints
+from itemfair._arrays import Floats, Ints
 from itemfair._datasets.preprocess import Interactions, in_order, kept_rows, last_of_each
 from itemfair._datasets.stored import PARTS, Split
 from itemfair._files.table.values import Ids, encode
@@ -21,6 +22,54 @@ def joined(columns: list[Ids]) -> Ids:
     starts = np.cumsum([0, *(len(column.labels) for column in columns)])
     codes = [merged.codes[at + ids.codes] for at, ids in zip(starts, columns, strict=False)]
     return Ids(np.concatenate(codes), merged.labels)
+
+
+def _only(ids: Ids, rows: Ints) -> Ids:
+    codes, kept = pd.factorize(ids.codes[rows])
+    return Ids(codes, ids.labels.take(kept))
+
+
+def _ratings(rating: Floats | None, size: int) -> Floats:
+    """A row that has no rating passes any threshold."""
+    return np.full(size, np.inf) if rating is None else rating
+
+
+def with_histories(given: Mapping[str, Interactions]) -> Interactions:
+    """The training rows, and one more for each pair that only the parts' histories hold.
+
+    A held-out row's history repeats the held-out rows before it, and those stay held out. An item
+    of a training row's history goes just before that row, and any other after all of them.
+    """
+    train, own = given["train"], len(given["train"].user.codes)
+    histories = {name: raw.histories for name, raw in given.items() if raw.histories}
+    owners = [Ids(given[x].user.codes[histories[x].row], given[x].user.labels) for x in histories]
+    user = joined(owners + [raw.user for raw in given.values()])
+    item = joined([x.item for x in histories.values()] + [raw.item for raw in given.values()])
+    keys = user.codes.astype(np.int64) * len(item.labels) + item.codes
+    turn = np.concatenate(
+        [x.row if name == "train" else np.full(len(x.row), own) for name, x in histories.items()]
+    )
+    entries = len(turn)  # the parts' own rows follow them in `keys`, the training rows first
+    is_trained, is_held = (np.isin(keys[:entries], x) for x in np.split(keys[entries:], [own]))
+    is_new = ~is_trained & ((turn < own) | ~is_held)
+    turn = np.append(turn, np.arange(own))
+    time = None if train.time is None else np.append(train.time, train.time.max())[turn]
+    new = np.flatnonzero(is_new)
+    new = new if time is None else new[np.argsort(time[new], kind="stable")]
+    new = np.sort(new[np.unique(keys[new], return_index=True)[1]])
+    rows = np.append(new, entries + np.arange(own))
+    rows = rows[np.argsort(turn[rows], kind="stable")]
+    ratings = [_ratings(x.rating, len(x.row)) for x in histories.values()]
+    ratings.append(_ratings(train.rating, own))
+    is_rated = train.rating is not None or any(x.rating is not None for x in histories.values())
+    return replace(
+        train,
+        user=_only(user, rows),
+        item=_only(item, rows),
+        rating=np.concatenate(ratings)[rows] if is_rated else None,
+        time=None if time is None else time[rows],
+        histories=None,
+    )
 
 
 def join_parts(given: Mapping[str, Interactions], threshold: float | None, order: str) -> Split:

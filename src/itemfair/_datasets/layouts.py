@@ -10,6 +10,7 @@ from itemfair._arrays import Floats, Ints
 from itemfair._datasets import incomplete
 from itemfair._datasets.archive import dataset_content
 from itemfair._datasets.clock import find_time
+from itemfair._datasets.histories import history_column, read_histories
 from itemfair._datasets.places import Definition, is_given_split
 from itemfair._datasets.preprocess import Interactions
 from itemfair._errors import InputError, suggest
@@ -78,11 +79,19 @@ def read_interactions(
         raise
     if not thresholded and "rating" in table.roles:
         _check_ratings(table, is_judged=part is not None)
+    histories = None
+    if part:
+        histories = read_histories(pairs, thresholded, bool(definition.get("verbatim_ids")))
+    elif title := history_column(table):
+        table.notes.append(
+            f"{path}: the histories in '{title}' went unused. They are read only in a split that "
+            "is given as `train` and `test`. Otherwise give each interaction a row of its own."
+        )
     lengths = np.bincount(pairs.user.codes)
     counts = sizes(pairs.user.codes, pairs.item.codes, lengths, "{} rows for each user")
     log.info("Read %s", account(table, counts))
     time_name = None if time is None else table.title("time")
-    return Interactions(pairs.user, pairs.item, rating, time, time_name, table.notes)
+    return Interactions(pairs.user, pairs.item, rating, time, time_name, table.notes, histories)
 
 
 def _check_named_columns(table: Table, reading: Reading, timed: bool, part: str | None) -> None:

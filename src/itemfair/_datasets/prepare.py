@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from itemfair._datasets.given import VALIDATION_SHARE, join_parts, joined
+from itemfair._datasets.given import VALIDATION_SHARE, join_parts, joined, with_histories
 from itemfair._datasets.layouts import read_interactions
 from itemfair._datasets.places import Definition, file_names, find_all, is_given_split, own_paths
 from itemfair._datasets.preprocess import (
@@ -25,6 +25,12 @@ from itemfair._files.table.values import Ids
 
 CORE = 5
 _PART_NAMES = {"train": "training", "valid": "validation", "test": "test"}
+_HELD_OUT_USERS = (
+    " If the tested users have no training rows by design, as in Mult-VAE's protocol (strong "
+    "generalisation), a study cannot follow it: its models know only the users that they were "
+    "trained on. Add the rows that those users may show the model to `train`, or make the lists "
+    "elsewhere and give them to `itemfair score`."
+)
 log = logging.getLogger(__name__)
 
 
@@ -99,6 +105,9 @@ def _as_given(paths: Mapping[str, Path], definition: Definition) -> Prepared:
     known = Known(given["train"].user.labels, given["train"].item.labels)
     for part in (part for part in paths if part != "train"):
         given[part] = read_interactions(paths[part], definition, part, known)
+    own_rows = len(given["train"].user.codes)
+    if any(raw.histories for raw in given.values()):
+        given["train"] = with_histories(given)
     threshold, order = definition.get("threshold"), _order(given["train"], definition)
     rated = [_PART_NAMES[part] for part, raw in given.items() if raw.rating is not None]
     if threshold is not None and not rated:
@@ -113,6 +122,11 @@ def _as_given(paths: Mapping[str, Path], definition: Definition) -> Prepared:
         protocol += " without filtering."
     else:
         protocol += f", without the {' and '.join(rated)} ratings under {threshold:g}."
+    if added := len(given["train"].user.codes) - own_rows:
+        protocol += (
+            f" The training set also took {counted(added, 'interaction')} that only the rows' "
+            "histories held."
+        )
     if cut:
         protocol += (
             f" No validation set was given, so one was cut from the training set: the last "
@@ -163,10 +177,11 @@ def _check_usable(dataset: str, split: Split, is_given: bool) -> None:
     for role, labels, at in (("user", split.users, 0), ("item", split.items, 1)):
         trained, tested = split.parts["train"][at], split.parts["test"][at]
         if not np.bincount(trained, minlength=len(labels))[tested].any() and (is_given or not at):
+            remedy = "Ids are text, so write them alike." if is_given else "Change its `split`."
             raise InputError(
                 f"The training and test sets of {dataset} have no {role} in common: one has "
                 f"{labels[int(trained[0])].as_py()!r}, the other {labels[int(tested[0])].as_py()!r}"
-                + (". Ids are text, so write them alike." if is_given else ". Change its `split`.")
+                f". {remedy}{_HELD_OUT_USERS if is_given and not at else ''}"
             )
 
 

@@ -17,6 +17,15 @@ RATIOS = (8, 1, 1)
 
 
 @dataclass(frozen=True)
+class Histories:
+    """The items that came before each row's own, one entry an item, from first to last."""
+
+    row: Ints
+    item: Ids
+    rating: Floats | None = None
+
+
+@dataclass(frozen=True)
 class Interactions:
     user: Ids
     item: Ids
@@ -24,6 +33,7 @@ class Interactions:
     time: Ints | Floats | None = None
     time_name: str | None = None
     notes: list[str] = field(default_factory=list)
+    histories: Histories | None = None
 
 
 def kept_rows(raw: Interactions, threshold: float | None, core: int) -> Ints:
