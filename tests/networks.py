@@ -20,6 +20,28 @@ TUNED = {
     "NeuMF": {"mlp_hidden_size": [12, 6, 3], "dropout_prob": 0.2},
     "MultiVAE": {"mlp_hidden_size": [20], "latent_dimension": 8, "total_anneal_steps": 10},
 }
+# The least that keeps each quick on tiny data, where RecBole's defaults are wide or long.
+SMALL = TUNED | {
+    "ADMMSLIM": {"k": 5},
+    "ConvNCF": {
+        "embedding_size": 4,
+        "cnn_channels": [1, 8, 8],
+        "cnn_kernels": [2, 2],
+        "cnn_strides": [2, 2],
+    },
+    "DiffRec": {"dims_dnn": [16]},
+    "GCMC": {"gcn_output_dim": 16},
+    "LDiffRec": {"dims_dnn": [16], "in_dims": [16]},
+    "MacridVAE": {"encoder_hidden_size": [16], "kfac": 2},
+    "MultiDAE": {"mlp_hidden_size": [16]},
+    "NAIS": {"embedding_size": 8, "weight_size": 8},
+    "FISM": {"embedding_size": 8},
+    "NCEPLRec": {"rank": 9},
+    "NCL": {"num_clusters": 4, "warm_up_step": 1},
+    "NNCF": {"neigh_num": 10, "num_conv_kernel": 4, "mlp_hidden_size": [16]},
+    "RaCT": {"pretrain_epochs": 2, "mlp_hidden_size": [16], "latent_dimension": 8},
+    "RecVAE": {"hidden_dimension": 16, "latent_dimension": 8},
+}
 
 
 class WithoutKernels:
@@ -43,6 +65,11 @@ def recipe(algorithm, values, as_published=False, **schedule):
 def network(algorithm, train, values, kind=None, **settings):
     kind = kind or resolve_name(implementation(algorithm))
     return kind(recipe(algorithm, values, **settings), training_set(train), CPU)
+
+
+def tiny_network(algorithm, train, values=(), **settings):
+    """Any of RecBole's general recommenders but the solvers. NCL needs the fixture `faiss`."""
+    return network(algorithm, train, SMALL.get(algorithm, {}) | dict(values), **settings)
 
 
 def all_of(scorer, train):

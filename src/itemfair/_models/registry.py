@@ -35,6 +35,9 @@ NETWORKS = {
     "NCL": "own_schedules:NCL",
     "RaCT": "own_schedules:RaCT",
     "RecVAE": "own_schedules:RecVAE",
+    "DiffRec": "diffusion:Diffusion",
+    "LDiffRec": "diffusion:Diffusion",
+    "Random": "chance:Random",
 }
 # These follow `Recipe.as_published`. A solver among them also has `fit_all_as_published`.
 WITH_A_PUBLISHED_QUIRK = ("Pop", "ItemKNN", "NGCF")

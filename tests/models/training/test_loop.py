@@ -1,17 +1,14 @@
-"""Batches, stopping and resuming, with every one of RecBole's models."""
+"""Batches, stopping and resuming."""
 
 import numpy as np
 import pandas as pd
 import pytest
 import torch
-from networks import CPU, TUNED, all_of, network, training_set
+from networks import CPU, SMALL, TUNED, all_of, network, training_set
 
 from itemfair._models.draws.source import Draws
-from itemfair._models.ranking.top_k import rank
 from itemfair._models.recbole import adapter as recbole
-from itemfair._models.recbole.defaults import general_recommenders
 from itemfair._models.recipe import Checkpoint, Diverged
-from itemfair._models.registry import SOLVERS
 from itemfair._models.training.batches import Batches
 from itemfair._models.training.checkpoints import resume
 from itemfair._models.training.loop import fit
@@ -80,20 +77,3 @@ def test_a_diverging_model_fails_clearly(algorithm, split, train):
     model = network(algorithm, train, TUNED[algorithm] | {"learning_rate": 1e30}, max_epochs=9)
     with pytest.raises(Diverged, match=r"NaN.*learning_rate"):
         fit(model, split.matrix("valid"))
-
-
-SMALL = {
-    "RaCT": {"pretrain_epochs": 2, "metrics_k": 10},
-    "NNCF": {"neigh_num": 10},
-    "NCEPLRec": {"rank": 9},
-}
-
-
-@pytest.mark.parametrize(
-    "algorithm", sorted(set(general_recommenders()) - {*TUNED, *SOLVERS, "NCL"})
-)
-def test_recboles_other_recommenders_train_and_rank(algorithm, split, train):
-    model = network(algorithm, train, SMALL.get(algorithm, {}), max_epochs=1)
-    progress = fit(model, split.matrix("valid"))
-    ((items, _),) = rank(model.scorer(), train, 5)
-    assert progress.valid_ndcg > 0 and (items >= 0).all()

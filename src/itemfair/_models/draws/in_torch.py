@@ -34,7 +34,13 @@ class DrawingFrom(TorchFunctionMode):
         if not training or p == 0:
             return inputs
         rows, columns = inputs.shape
-        kept = torch.from_numpy(self._card.call(rows, columns).kept(p)).to(inputs.device)
+        call = self._card.call(rows, columns)
+        if inputs.requires_grad or 2 * inputs.count_nonzero() > inputs.numel():
+            kept = torch.from_numpy(call.kept(p)).to(inputs.device)
+        else:  # such as users' histories, whose zeros stay zeros under any mask
+            used = inputs.flatten().nonzero().flatten()
+            of_used = torch.from_numpy(call.kept_at(used.cpu().numpy(), p)).to(inputs.device)
+            kept = torch.zeros_like(inputs, dtype=torch.bool).put_(used, of_used)
         return inputs * kept * (1 / (1 - p))
 
     def _fill_normal(self, out: torch.Tensor, mean: float, std: float) -> torch.Tensor:

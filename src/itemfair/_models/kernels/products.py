@@ -7,13 +7,13 @@ in the matrix. Here the right factor is packed once, and a cell depends on its r
 import math
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 from llvmlite.binding import get_host_cpu_features
 
 from itemfair._arrays import Floats
 from itemfair._models.kernels.buffers import LINE, scratch, zeros
 from itemfair._models.kernels.compiling import helper, kernel
+from itemfair._models.kernels.numba_internals import CPU_FEATURES
 from itemfair._models.kernels.vectors import (
     element,
     filled,
@@ -27,7 +27,7 @@ from itemfair._models.kernels.vectors import (
 
 def _compiles_for_avx512() -> bool:
     """Numba's target and not this processor, because its cache tells only targets apart."""
-    features = vars(numba.config)["CPU_FEATURES"]
+    features = CPU_FEATURES
     if features is None:
         return bool(get_host_cpu_features().get("avx512f"))
     return "+avx512f" in features.split(",")

@@ -10,8 +10,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from itemfair._models.kernels.numba_internals import get_or_insert_function
 
 _FLOAT, _INT = ir.FloatType(), ir.IntType(32)
 _instruction: Any = intrinsic
@@ -64,9 +65,7 @@ class _Code:
         vectors = [self.vector(which) for which in range(len(self.values))]
         kind = ir.FunctionType(vectors[0].type, [vector.type for vector in vectors])
         name = f"llvm.{name}.v{self.result.lanes}f32"
-        return self.builder.call(
-            cgutils.get_or_insert_function(self.builder.module, kind, name), vectors
-        )
+        return self.builder.call(get_or_insert_function(self.builder.module, kind, name), vectors)
 
 
 def _emitting(signature: Any, emit: Callable[[_Code], Any]) -> tuple[Any, Any]:
@@ -138,7 +137,7 @@ def prefetch(_: Any, array: Any, at: Any) -> Any:
     def emit(code: _Code) -> None:
         pointer = code.pointer_to(ir.IntType(8))
         kind = ir.FunctionType(ir.VoidType(), [pointer.type, _INT, _INT, _INT])
-        function = cgutils.get_or_insert_function(code.builder.module, kind, "llvm.prefetch.p0")
+        function = get_or_insert_function(code.builder.module, kind, "llvm.prefetch.p0")
         code.builder.call(function, [pointer, _INT(0), _INT(3), _INT(1)])  # read, keep, data
 
     return _emitting(types.none(array, at), emit)

@@ -19,6 +19,7 @@ from recbole.data.interaction import Interaction
 from recbole.utils import FeatureSource, FeatureType, InputType, ModelType
 from scipy import sparse
 
+from itemfair._models.recbole import limits
 from itemfair._models.recbole.defaults import default_hyperparameters, model_file
 
 USER, ITEM, NEGATIVE, LABEL = "user_id", "item_id", "neg_item_id", "label"
@@ -106,8 +107,10 @@ def build_model(
         device=device,
     )
     config.update(default_hyperparameters(algorithm) | dict(hyperparameters))
-    with old_scipy():
-        return _model_class(algorithm)(config, _Interactions(config, train)).to(device)
+    with old_scipy(), limits.explained(algorithm):
+        model = _model_class(algorithm)(config, _Interactions(config, train)).to(device)
+    limits.fit_to_data(algorithm, model, train)
+    return model
 
 
 def feeding(algorithm: str, model: Any) -> Literal["nothing", "users", "pairs", "labels"]:
@@ -129,9 +132,12 @@ def batch_loss(
 
 
 def forget_cached_scores(model: Any) -> None:
-    """Graph models keep their propagated embeddings, which loading other weights makes stale."""
-    for name in vars(model):
-        if name.startswith("restore_"):
+    """Some models keep the embeddings that they ranked with, which other weights make stale.
+
+    RecBole lists these as a model's other parameters. Without epochs, that list has the weights.
+    """
+    if model.type != ModelType.TRADITIONAL:
+        for name in model.other_parameter():
             setattr(model, name, None)
 
 

@@ -11,6 +11,12 @@ import yaml
 from itemfair._errors import InputError
 
 LEARNING_RATE = 0.001
+_OTHER_FAMILIES = {
+    "sequential": "sequential",
+    "context_aware": "context-aware",
+    "knowledge_aware": "knowledge-aware",
+    "exlib": "context-aware",  # XGBoost and LightGBM
+}
 
 
 @cache
@@ -25,6 +31,19 @@ def _package() -> Path:
 def general_recommenders() -> list[str]:
     source = (_package() / "model/general_recommender/__init__.py").read_text()
     return sorted(set(re.findall(r"import (\w+)", source)))
+
+
+def family(name: str) -> str | None:
+    """In words, what one of RecBole's other models is.
+
+    >>> family("SASRec"), family("BPR")
+    ('sequential', None)
+    """
+    for folder, words in _OTHER_FAMILIES.items():
+        files = (_package() / f"model/{folder}_recommender").glob("[a-z]*.py")
+        if name.lower() in (path.stem for path in files):
+            return words
+    return None
 
 
 def model_file(algorithm: str) -> Path:

@@ -1,7 +1,10 @@
 """The RecBole recommenders that bring a training schedule of their own."""
 
+from typing import Any
+
 import torch
 
+from itemfair._models.recbole.adapter import USER, Batch
 from itemfair._models.training.network import Network
 
 
@@ -40,6 +43,11 @@ class RaCT(Network):
     def parameter_groups(self) -> list[list[torch.nn.Parameter]]:
         actor = [*self.model.encoder.parameters(), *self.model.decoder.parameters()]
         return [actor, list(self.model.critic_net.parameters()), actor]
+
+    def backward(self, batch: Batch, **arguments: Any) -> float:
+        # The critic normalises by its batch. For a lone user it takes the running statistics.
+        self.model.critic_net.train(len(batch[USER]) > 1)
+        return super().backward(batch, **arguments)
 
     def train_epoch(self, epoch: int) -> float:
         if epoch == 1:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -16,6 +15,7 @@ from itemfair._models.ranking.top_k import Scorer
 from itemfair._models.recbole import adapter as recbole
 from itemfair._models.recbole.adapter import Batch
 from itemfair._models.recbole.defaults import default_hyperparameters
+from itemfair._models.recbole.limits import explained
 from itemfair._models.recipe import Cost, Diverged, Recipe, Shape, TrainingSet
 from itemfair._models.training.adam import Adam
 from itemfair._models.training.batches import Batches
@@ -55,7 +55,7 @@ class Network:
         """Set the parameters' gradients, and return the loss."""
         self.model.zero_grad()
         on_device = {name: ids.to(self.device) for name, ids in batch.items()}
-        with DrawingFrom(self.draws) if self.has_kernels else nullcontext():
+        with DrawingFrom(self.draws) if self.has_kernels else explained(self.recipe.algorithm):
             loss = recbole.batch_loss(self.model, on_device, **arguments)
         loss.backward()
         return loss.item()
@@ -83,6 +83,7 @@ class Network:
         return sum(losses) / len(losses)
 
     def scorer(self) -> Scorer:
+        """Of the weights that the model has now. Its state_dict alone decides the scores."""
         self.model.eval()
         recbole.forget_cached_scores(self.model)
         return lambda start, stop: self.as_scores(recbole.all_item_scores, self.model, start, stop)

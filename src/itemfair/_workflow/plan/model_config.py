@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from itemfair._errors import InputError
-from itemfair._models.recbole.defaults import default_hyperparameters, general_recommenders
+from itemfair._models.recbole.defaults import default_hyperparameters, family, general_recommenders
 from itemfair._models.registry import SOLVERS
 from itemfair._workflow.plan.schema import Config, check_known, validate
 
@@ -11,8 +11,8 @@ from itemfair._workflow.plan.schema import Config, check_known, validate
 def check_models(config: Config, schema: Config) -> None:
     """Also gives every chosen model an entry in the catalogue, and every entry its algorithm."""
     models = config["model_catalogue"]
-    check_known(config["models"], [*models, *_algorithms()], "model", "models")
     for name in config["models"]:
+        _check_algorithm(name, [*models, *_algorithms()], "model", "models")
         models.setdefault(name, {})
     for name, model in models.items():
         _check_model(name, model, config["dataset_catalogue"], schema)
@@ -22,10 +22,20 @@ def _algorithms() -> list[str]:
     return sorted({*general_recommenders(), *SOLVERS})
 
 
+def _check_algorithm(name: str, valid: list[str], noun: str, where: str) -> None:
+    if name not in valid and (kind := family(name)):
+        raise InputError(
+            f"{name} (in {where}) is one of RecBole's {kind} models, and a study trains only "
+            "general recommenders. Train it in RecBole on the study's split, and name its lists "
+            "in `external_runs`: see docs/models.md."
+        )
+    check_known([name], valid, noun, where)
+
+
 def _check_model(name: str, model: Config, datasets: Iterable[str], schema: Config) -> None:
     where = f"model_catalogue.{name}"
     algorithm = model.setdefault("algorithm", name)
-    check_known([algorithm], _algorithms(), "algorithm", where)
+    _check_algorithm(algorithm, _algorithms(), "algorithm", where)
     check_known(model.get("per_dataset", {}), datasets, "dataset", f"{where}.per_dataset")
     check_known(model.get("min_epochs", {}), datasets, "dataset", f"{where}.min_epochs")
     solver = SOLVERS.get(algorithm)
