@@ -14,9 +14,10 @@ from itemfair._datasets.prepare import prepare_split
 from itemfair._models.draws import card
 from itemfair._models.ranking.top_k import rank
 from itemfair._models.recbole.defaults import general_recommenders
-from itemfair._models.recipe import Recipe
+from itemfair._models.recipe import Checkpoint, Recipe
 from itemfair._models.registry import SOLVERS
 from itemfair._models.training import loop
+from itemfair._models.training.checkpoints import resume
 
 WITHOUT_EPOCHS = ["ADMMSLIM", "EASE", "Random"]
 CASES = [
@@ -66,6 +67,34 @@ def test_an_epochs_weights_give_its_scores_in_any_order(algorithm, values, train
     for weights, expected in (*epochs, epochs[0]):
         model.model.load_state_dict(weights)
         np.testing.assert_array_equal(all_of(model.scorer(), train), expected)
+
+
+@with_epochs
+def test_a_resumed_training_ends_with_the_same_scores(algorithm, values, train, tmp_path, faiss):
+    def scores_after(epochs, checkpoint):
+        """Without validation the last epoch is kept."""
+        model = tiny_network(algorithm, train, values, max_epochs=epochs)
+        no_rows = sparse.csr_array(train.shape, dtype=np.float32)
+        return all_of(loop.fit(model, no_rows, checkpoint).scorer, train)
+
+    checkpoint = Checkpoint(tmp_path / "state", "key", 0)
+    scores_after(1, checkpoint)
+    np.testing.assert_array_equal(scores_after(2, checkpoint), scores_after(2, None))
+
+
+def test_resuming_on_a_gpu_moves_only_what_belongs_there(split, train, tmp_path, faiss):
+    def resumed(algorithm):
+        checkpoint = Checkpoint(tmp_path / algorithm, "key", 0)
+        loop.fit(tiny_network(algorithm, train, max_epochs=1), split.matrix("valid"), checkpoint)
+        model = tiny_network(algorithm, train)
+        model.device = torch.device("meta")  # for a card
+        assert len(resume(checkpoint, model, False).curve) == 1
+        return model.model
+
+    assert resumed("NCL").user_centroids.is_meta
+    sgl = resumed("SGL")
+    sgl.train()  # which gives its rows to SciPy
+    assert sgl._user.is_cpu and sgl._item.is_cpu
 
 
 @pytest.mark.parametrize("algorithm", WITHOUT_EPOCHS)

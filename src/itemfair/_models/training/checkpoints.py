@@ -6,6 +6,7 @@ import zipfile
 from dataclasses import dataclass, field
 from typing import Any, BinaryIO
 
+import numpy as np
 import torch
 
 from itemfair._files.writing.atomic import replacing
@@ -25,16 +26,31 @@ class Progress:
     best: dict[str, torch.Tensor] = field(default_factory=dict)
 
 
+def _is_state(value: Any) -> bool:
+    if type(value) is np.ndarray:
+        return bool(np.issubdtype(value.dtype, np.number))
+    return type(value) in (int, float) or (type(value) is torch.Tensor and not value.is_sparse)
+
+
 def _loose_state(model: Any) -> dict[str, dict[str, Any]]:
-    """Counters and tensors that models keep outside their state_dict."""
+    """Counters, arrays and tensors that models keep outside their state_dict."""
     return {
         path: {
-            name: value
+            name: torch.from_numpy(value) if type(value) is np.ndarray else value
             for name, value in vars(module).items()
-            if type(value) in (int, float) or (type(value) is torch.Tensor and not value.is_sparse)
+            if _is_state(value)
         }
         for path, module in model.named_modules()
     }
+
+
+def _placed_like(saved: Any, fresh: Any, device: torch.device) -> Any:
+    """A model keeps some of its loose state on the CPU, whichever device it trains on."""
+    if not isinstance(saved, torch.Tensor):
+        return saved
+    if isinstance(fresh, np.ndarray):
+        return saved.numpy()
+    return saved.to(fresh.device if isinstance(fresh, torch.Tensor) else device)
 
 
 def save(checkpoint: Checkpoint, network: Network, progress: Progress) -> None:
@@ -99,8 +115,7 @@ def _restore_model(file: BinaryIO, key: str, network: Network, observing: bool) 
     network.model.load_state_dict(state["model"])
     for path, module in network.model.named_modules():
         for name, value in state["loose"][path].items():
-            is_tensor = isinstance(value, torch.Tensor)
-            vars(module)[name] = value.to(network.device) if is_tensor else value
+            vars(module)[name] = _placed_like(value, vars(module).get(name), network.device)
     return Progress(state["curve"], state["observed"])
 
 
