@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from itemfair._models.recbole.defaults import default_hyperparameters
+from itemfair._models.recbole.defaults import beyond_plain_adam, default_hyperparameters, negatives
 from itemfair._models.recipe import Cost, Shape
 
 _RECOMMENDERS, _ANY_NETWORK = "itemfair._models.recommenders", "itemfair._models.training.network"
@@ -56,8 +56,11 @@ def cost(algorithm: str, hyperparameters: Mapping[str, Any], shape: Shape, batch
     """Of an epoch or a fit, by the function `cost` in the model's module."""
     solver = SOLVERS.get(algorithm)
     defaults = solver.defaults if solver else default_hyperparameters(algorithm)
-    module = implementation(algorithm).partition(":")[0]
-    return _estimator(module)(defaults | dict(hyperparameters), shape, batch_size)
+    module, values = implementation(algorithm).partition(":")[0], defaults | dict(hyperparameters)
+    own, plain = (_estimator(x)(values, shape, batch_size) for x in (module, _ANY_NETWORK))
+    if own != plain and beyond_plain_adam(values):  # it leaves its kernels for torch
+        own = Cost(2 * own.seconds + plain.seconds, 2 * own.memory + plain.memory)
+    return Cost(own.seconds * negatives(values), own.memory)
 
 
 @cache

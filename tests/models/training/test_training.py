@@ -77,7 +77,7 @@ def test_a_damaged_checkpoint_is_never_trusted(damage, place, tmp_path, caplog):
 def test_a_missing_package_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "faiss", None)
     with pytest.raises(InputError, match="NCL needs another package: pip install faiss-cpu"):
-        trained("NCL", 1)
+        trained("NCL", 1, {"num_clusters": 4})
 
 
 def test_costs_grow_with_the_data_and_load_neither_torch_nor_numba():

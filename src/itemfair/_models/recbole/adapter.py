@@ -20,12 +20,10 @@ from recbole.utils import FeatureSource, FeatureType, InputType, ModelType
 from scipy import sparse
 
 from itemfair._models.recbole import limits
-from itemfair._models.recbole.defaults import default_hyperparameters, model_file
+from itemfair._models.recbole.defaults import AUTOENCODERS, default_hyperparameters, model_file
 
 USER, ITEM, NEGATIVE, LABEL = "user_id", "item_id", "neg_item_id", "label"
 Batch = Mapping[str, torch.Tensor]
-# RecBole feeds these with users, whatever input type they declare.
-_AUTOENCODERS = "MultiDAE MultiVAE MacridVAE CDAE ENMF RaCT RecVAE DiffRec LDiffRec"
 _PAIRS_AT_ONCE = 8192
 
 warnings.filterwarnings("ignore", message=r"torch\.sparse\.SparseTensor|Sparse invariant checks")
@@ -98,10 +96,8 @@ def build_model(
         ITEM_ID_FIELD=ITEM,
         LABEL_FIELD=LABEL,
         NEG_PREFIX="neg_",
-        train_neg_sample_args={"distribution": "uniform", "sample_num": 1},
         data_path=".",
         numerical_features=[],
-        require_pow=False,
         train_batch_size=batch_size,
         seed=torch.initial_seed() % 2**32,
         device=device,
@@ -116,7 +112,7 @@ def build_model(
 def feeding(algorithm: str, model: Any) -> Literal["nothing", "users", "pairs", "labels"]:
     if model.type == ModelType.TRADITIONAL:
         return "nothing"
-    if algorithm in _AUTOENCODERS.split():
+    if algorithm in AUTOENCODERS:
         return "users"
     return "pairs" if model.input_type == InputType.PAIRWISE else "labels"
 

@@ -1,6 +1,7 @@
 """What can be learnt of RecBole's models from its files, without importing it or torch."""
 
 import re
+from collections.abc import Mapping
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -11,6 +12,19 @@ import yaml
 from itemfair._errors import InputError
 
 LEARNING_RATE = 0.001
+# RecBole feeds these with users, whatever input type they declare.
+AUTOENCODERS = (
+    "CDAE", "DiffRec", "ENMF", "LDiffRec", "MacridVAE", "MultiDAE", "MultiVAE", "RaCT", "RecVAE"
+)  # fmt: skip
+# Keys that are in no model's own file of defaults. The first are those of RecBole's optimiser.
+_OPTIMISER = {"learner": "adam", "weight_decay": 0.0, "clip_grad_norm": None}
+_SAMPLER = {"train_neg_sample_args": {"sample_num": 1}}
+_UNLISTED = {
+    "LightGCN": {"require_pow": False},
+    "SimpleX": {"require_pow": False},
+    "DiffRec": {"norm": False},
+    "LDiffRec": {"norm": False},
+}
 _OTHER_FAMILIES = {
     "sequential": "sequential",
     "context_aware": "context-aware",
@@ -70,7 +84,43 @@ def as_numbers(value: Any) -> Any:
 
 
 @cache
+def _unlisted(algorithm: str) -> dict[str, Any]:
+    """Of RecBole's general keys, those that have an effect on this model."""
+    if "ModelType.TRADITIONAL" in model_file(algorithm).read_text(encoding="utf-8"):
+        return {}
+    sampler = {} if algorithm in AUTOENCODERS else _SAMPLER
+    return _OPTIMISER | sampler | _UNLISTED.get(algorithm, {})
+
+
+@cache
 def default_hyperparameters(algorithm: str) -> dict[str, Any]:
     path = _package() / f"properties/model/{algorithm}.yaml"
     stated = yaml.safe_load(path.read_text(encoding="utf-8")) if path.is_file() else None
-    return {"learning_rate": LEARNING_RATE, **as_numbers(stated or {})}
+    return {"learning_rate": LEARNING_RATE, **_unlisted(algorithm), **as_numbers(stated or {})}
+
+
+def negatives(hyperparameters: Mapping[str, Any]) -> int:
+    """How many are drawn for each positive."""
+    return int((_SAMPLER | dict(hyperparameters))["train_neg_sample_args"]["sample_num"])
+
+
+def beyond_plain_adam(hyperparameters: Mapping[str, Any]) -> list[str]:
+    """The optimiser's keys that these change.
+
+    >>> beyond_plain_adam({"learner": "adam", "weight_decay": 1e-4, "learning_rate": 0.1})
+    ['weight_decay']
+    """
+    return [key for key, plain in _OPTIMISER.items() if hyperparameters.get(key, plain) != plain]
+
+
+def are_alike(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+    """Whether two sets of hyperparameters are equal, but for trainer's defaults that are spelt out.
+
+    >>> are_alike({"k": 1}, {"k": 1, "weight_decay": 0}), are_alike({}, {"weight_decay": 0.1})
+    (True, False)
+    """
+    first, second = (
+        {**_OPTIMISER, **values, "train_neg_sample_args": negatives(values)}
+        for values in (one, other)
+    )
+    return first == second

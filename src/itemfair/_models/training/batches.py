@@ -18,8 +18,11 @@ def _tensors(columns: dict[str, Ints]) -> Batch:
 
 
 class Batches:
-    def __init__(self, data: TrainingSet, feeding: str, size: int, draws: Draws) -> None:
+    def __init__(
+        self, data: TrainingSet, feeding: str, size: int, draws: Draws, negatives_each: int = 1
+    ) -> None:
         self.data, self.feeding, self.size, self.draws = data, feeding, size, draws
+        self.negatives_each = negatives_each
         if feeding in ("pairs", "labels"):
             self._negatives = Negatives(data.matrix)
         # Of the rows, or of the users with the padding one. Each epoch shuffles the last one's.
@@ -32,13 +35,16 @@ class Batches:
                 yield _tensors({USER: self.order[start:stop]})
             return
         users, items = self.data.user[self.order], self.data.item[self.order]
-        positives = self.size if self.feeding == "pairs" else max(self.size // 2, 1)
-        for start, stop in spans(len(users), positives):
-            negatives = self._negatives.draw(users[start:stop], self.draws.numpy)
-            yield self._batch(users[start:stop] + 1, items[start:stop] + 1, negatives + 1)
+        rows_each = self.negatives_each + (self.feeding == "labels")
+        for start, stop in spans(len(users), max(self.size // rows_each, 1)):
+            yield self._batch(users[start:stop], items[start:stop])
 
-    def _batch(self, users: Ints, items: Ints, negatives: Ints) -> Batch:
+    def _batch(self, users: Ints, items: Ints) -> Batch:
+        repeated = np.tile(users, self.negatives_each)
+        negatives = self._negatives.draw(repeated, self.draws.numpy)
         if self.feeding == "pairs":
-            return _tensors({USER: users, ITEM: items, NEGATIVE: negatives})
-        labels = np.repeat(np.array([1, 0], np.float32), len(users))
-        return _tensors({USER: np.tile(users, 2), ITEM: np.append(items, negatives), LABEL: labels})
+            liked = np.tile(items, self.negatives_each)
+            return _tensors({USER: repeated + 1, ITEM: liked + 1, NEGATIVE: negatives + 1})
+        labels = np.repeat(np.array([1, 0], np.float32), [len(users), len(negatives)])
+        users, items = np.append(users, repeated), np.append(items, negatives)
+        return _tensors({USER: users + 1, ITEM: items + 1, LABEL: labels})

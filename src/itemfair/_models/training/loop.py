@@ -23,6 +23,7 @@ from itemfair._models.training.devices import choose_device
 from itemfair._models.training.network import Network
 
 Observer = Callable[[Scorer], Ints]
+_PACKAGES = {"faiss": "faiss-cpu", "community": "python-louvain"}  # by the module that they hold
 log = logging.getLogger(__name__)
 
 
@@ -64,9 +65,10 @@ def train_network(
     log.info("Training on %s with %d threads", chosen, torch.get_num_threads())
     try:
         network = resolve_name(implementation(recipe.algorithm))(recipe, data, chosen)
+        note = " ".join(filter(None, [note, network.note])) or None
         return replace(fit(network, valid, checkpoint, observe, watch), device_note=note)
     except ModuleNotFoundError as error:
-        package = {"faiss": "faiss-cpu"}.get(error.name or "", error.name)
+        package = _PACKAGES.get(error.name or "", error.name)
         raise InputError(
             f"{recipe.algorithm} needs another package: pip install {package}"
         ) from None

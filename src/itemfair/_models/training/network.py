@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,17 +13,22 @@ from itemfair._models.draws.source import Draws
 from itemfair._models.ranking.top_k import Scorer
 from itemfair._models.recbole import adapter as recbole
 from itemfair._models.recbole.adapter import Batch
-from itemfair._models.recbole.defaults import default_hyperparameters
+from itemfair._models.recbole.defaults import beyond_plain_adam, default_hyperparameters, negatives
 from itemfair._models.recbole.limits import explained
 from itemfair._models.recipe import Cost, Diverged, Recipe, Shape, TrainingSet
 from itemfair._models.training.adam import Adam
 from itemfair._models.training.batches import Batches
 
+_LEARNERS: dict[str, Any] = {
+    name.lower(): getattr(torch.optim, name)
+    for name in ("Adam", "AdamW", "SGD", "Adagrad", "RMSprop")
+}
+
 
 class Network:
     """A model with kernels overrides `scorer`, and `backward` or `learn`, for a CPU.
 
-    On a GPU it uses these methods, with the same draws.
+    On a GPU, or with an optimiser that the kernels lack, it uses these methods and the same draws.
     """
 
     has_kernels = False
@@ -33,17 +37,36 @@ class Network:
         self.recipe, self.train, self.device = recipe, data.matrix, device
         self.hyperparameters = default_hyperparameters(recipe.algorithm) | recipe.hyperparameters
         self.use_kernels = self.has_kernels and device.type == "cpu"
+        self.note: str | None = None  # for the user
+        if self.use_kernels and (keys := beyond_plain_adam(self.hyperparameters)):
+            self.use_kernels = False
+            self.note_plain_path(" and ".join(f"`{key}`" for key in keys))
         self.draws, batch_size = Draws(recipe.seed), recipe.schedule.batch_size
         with self.draws.for_weights():
             self.model = recbole.build_model(
                 recipe.algorithm, self.train, recipe.hyperparameters, batch_size, device
             )
         feeding = recbole.feeding(recipe.algorithm, self.model)
-        self.batches = Batches(data, feeding, batch_size, self.draws)
+        each = negatives(self.hyperparameters)
+        self.batches = Batches(data, feeding, batch_size, self.draws, each)
         self.prepare()
-        kind = Adam if self.use_kernels else partial(torch.optim.Adam, fused=self.has_kernels)
-        rate = self.hyperparameters["learning_rate"]
-        self.optimizers = [kind(group, rate) for group in self.parameter_groups()]
+        groups = [] if feeding == "nothing" else self.parameter_groups()
+        self.optimizers = [self._optimizer(group) for group in groups]
+
+    def note_plain_path(self, cause: str) -> None:
+        self.note = (
+            f"Trained in plain torch, because {self.recipe.algorithm}'s fast kernels lack {cause}. "
+            "The random draws are the same, but it takes longer."
+        )
+
+    def _optimizer(self, parameters: list[torch.nn.Parameter]) -> Any:
+        values = self.hyperparameters
+        if self.use_kernels:
+            return Adam(parameters, values["learning_rate"])
+        options = {"lr": values["learning_rate"], "weight_decay": values["weight_decay"]}
+        if values["learner"] == "adam":
+            options["fused"] = self.has_kernels
+        return _LEARNERS[values["learner"]](parameters, **options)
 
     def prepare(self) -> None:
         """Rearrange the model's parameters, before the optimisers see them."""
@@ -67,6 +90,8 @@ class Network:
         """Yield each batch's loss, and then take its step."""
         for batch in batches:
             yield self.backward(batch, **arguments)
+            if limit := self.hyperparameters["clip_grad_norm"]:
+                torch.nn.utils.clip_grad_norm_(optimizer.param_groups[0]["params"], **limit)
             optimizer.step()
 
     def sweep(self, optimizer: Any, epoch: int, **arguments: Any) -> float:

@@ -7,6 +7,14 @@ from itemfair._models.recbole.defaults import default_hyperparameters, family, g
 from itemfair._models.registry import SOLVERS
 from itemfair._workflow.plan.schema import Config, check_known, validate
 
+# RecBole's keys for what a study sets once.
+_OF_THE_STUDY = {
+    "epochs": "training.max_epochs",
+    "stopping_step": "training.patience",
+    "train_batch_size": "training.batch_size",
+    "seed": "seeds",
+}
+
 
 def check_models(config: Config, schema: Config) -> None:
     """Also gives every chosen model an entry in the catalogue, and every entry its algorithm."""
@@ -32,19 +40,38 @@ def _check_algorithm(name: str, valid: list[str], noun: str, where: str) -> None
     check_known([name], valid, noun, where)
 
 
+def _keys(algorithm: str) -> Iterable[str]:
+    solver = SOLVERS.get(algorithm)
+    return solver.defaults if solver else default_hyperparameters(algorithm)
+
+
+def _check_keys(keys: Iterable[str], algorithm: str, where: str) -> None:
+    """RecBole takes any key for any model, and ignores those that the model does not read."""
+    for key in (key for key in keys if key not in _keys(algorithm)):
+        if key in _OF_THE_STUDY:
+            raise InputError(
+                f"There is no hyperparameter '{key}' (in {where}). Set `{_OF_THE_STUDY[key]}`, "
+                "which applies to all the networks."
+            )
+        if any(key in _keys(other) for other in _algorithms()):
+            raise InputError(
+                f"{algorithm} has no hyperparameter '{key}' (in {where}), so it would have no "
+                f"effect. It takes: {', '.join(_keys(algorithm)) or 'none'}."
+            )
+        check_known([key], _keys(algorithm), "hyperparameter", where)
+
+
 def _check_model(name: str, model: Config, datasets: Iterable[str], schema: Config) -> None:
     where = f"model_catalogue.{name}"
     algorithm = model.setdefault("algorithm", name)
     _check_algorithm(algorithm, _algorithms(), "algorithm", where)
     check_known(model.get("per_dataset", {}), datasets, "dataset", f"{where}.per_dataset")
     check_known(model.get("min_epochs", {}), datasets, "dataset", f"{where}.min_epochs")
-    solver = SOLVERS.get(algorithm)
-    if solver and "min_epochs" in model:
+    if algorithm in SOLVERS and "min_epochs" in model:
         raise InputError(f"{algorithm} has no epochs. Remove {where}.min_epochs.")
-    valid = default_hyperparameters(algorithm) if solver is None else solver.defaults
     grid = [{key: value} for key, values in model.get("grid", {}).items() for value in values]
     for values in (model.get("defaults", {}), *model.get("per_dataset", {}).values(), *grid):
-        check_known(values, valid, "hyperparameter", where)
+        _check_keys(values, algorithm, where)
     for values in grid:
         validate(
             values, {"$defs": schema["$defs"], "$ref": "#/$defs/hyperparameters"}, [where, "grid"]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +48,8 @@ def typed(value: Any, schema: Mapping[str, Any], definitions: Mapping[str, Any])
             str(key): typed(part, named.get(key, others), definitions)
             for key, part in value.items()
         }
+    if isinstance(value, date):  # as YAML reads 2022-08-01
+        value = value.isoformat()
     if wanted == "array" and isinstance(value, str | int | float):
         value = [value]
     if isinstance(value, list):
@@ -54,6 +57,8 @@ def typed(value: Any, schema: Mapping[str, Any], definitions: Mapping[str, Any])
     if "string" in wanted:
         if value == "null" and "null" in wanted:
             return None
+        if value in ("false", "False", "true", "True") and "boolean" in wanted:
+            return as_numbers(value)
         return str(value) if type(value) is int else value
     value = as_numbers(value)
     if isinstance(value, float) and not math.isfinite(value):
@@ -77,7 +82,7 @@ def _explain(error: ValidationError, where: str) -> str:
         return f"There is no key '{key}'{inside}. {suggest(key, rules['properties'])}"
     if error.validator == "enum":
         return f"{where} cannot be {value!r}. {suggest(str(value), rules['enum'])}"
-    if error.validator == "pattern":
+    if "title" in rules:
         return f"{where} cannot be {value!r}. Give {rules['title']}."
     return f"{where}: {error.message}. config/README.md lists what each key takes."
 

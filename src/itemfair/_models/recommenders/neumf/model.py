@@ -39,6 +39,8 @@ class NeuMF(Network):
         if self.use_kernels and self.is_whole:
             for table in self.tables:
                 table.grad = torch.from_numpy(zeros(*table.shape))
+        elif self.use_kernels:
+            self.note_plain_path("a model with only one of its two parts")
 
     def backward(self, batch: Batch, **arguments: Any) -> float:
         if not (self.use_kernels and self.is_whole):
