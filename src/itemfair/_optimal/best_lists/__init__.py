@@ -1,1 +1,1 @@
-"""The best lists for a known test set."""
+"""The best lists for a known test set. `_optimal` states the problem and the steps."""

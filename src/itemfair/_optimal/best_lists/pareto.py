@@ -15,12 +15,12 @@ from itemfair._measures.lists import Lists
 from itemfair._measures.relevance import Relevant
 from itemfair._measures.scores import all_scores
 from itemfair._measures.table import BY_NAME, ROUNDING
-from itemfair._optimal.best_lists.at_price import Best, Oracle
+from itemfair._optimal.best_lists.at_weight import BestLists, Optimum
 from itemfair._optimal.best_lists.problem import Problem
-from itemfair._optimal.flows.convex_cost import ENTROPY, SQUARES, Unevenness
+from itemfair._optimal.flows.unevenness import ENTROPY, SQUARES, Unevenness
 
 POINTS, BALANCE = 20, 0.5
-# The solver needs whole costs. A point is proved if rounding can have lost no more than this.
+# A point is proved if rounding the costs can have lost no more than this.
 PROVED_WITHIN = 1e-9
 # Each fairness measure that has a frontier, and the one for which its lists are solved.
 SOLVED_FOR = {
@@ -31,7 +31,7 @@ SOLVED_FOR = {
     "Gini_ori": "Jain_our",
 }
 _UNEVENNESS = {"Jain_our": SQUARES, "Ent_our": ENTROPY}
-# Tilts a price off the slope of any edge, whose lists all tie, so that the answer is one corner.
+# Tilts a weight off the slope of any edge, whose lists all tie, so that the answer is one corner.
 _TILT = 1 + math.pi * 1e-7
 
 
@@ -55,14 +55,14 @@ def why_no_frontier(problem: Problem) -> str | None:
     return None
 
 
-def _is_proved(oracle: Oracle, best: Best, unevenness: Unevenness) -> bool:
+def _is_proved(solver: BestLists, best: Optimum, unevenness: Unevenness) -> bool:
     """Whether lists that match these on both measures can beat them by PROVED_WITHIN at most.
 
     Such lists cost no less after rounding, so their lead is no more than both flows' errors.
     """
     slots = len(best.lists.item)
-    error = 2 * (oracle.most_hits + (0 if unevenness.is_whole else slots))  # twice the worst
-    relevance = error / best.units_a_gain * oracle.top_gain / oracle.problem.m
+    error = 2 * (solver.most_hits + (0 if unevenness.is_whole else slots))  # twice the worst
+    relevance = error / best.units_a_gain * solver.top_gain / solver.problem.m
     steps = error / best.units_a_step
     if unevenness.is_whole:
         return relevance <= PROVED_WITHIN and steps < 1
@@ -73,13 +73,12 @@ def _is_proved(oracle: Oracle, best: Best, unevenness: Unevenness) -> bool:
 def trace(problem: Problem, relevance: str, fairness: str, points: int) -> list[Point]:
     """Up to `points` corners, from the most relevant lists to the fairest.
 
-    The price at which two neighbours tie gives a corner between them, if there is one. The two that
-    lie furthest apart are tried first.
+    Of the neighbours that may have a corner between them, those furthest apart are tried first.
     """
-    oracle, fairness = Oracle(problem, relevance), SOLVED_FOR[fairness]
+    solver, fairness = BestLists(problem, relevance), SOLVED_FOR[fairness]
     unevenness = _UNEVENNESS[fairness]
 
-    def point(best: Best, proved: bool, is_end: bool = False) -> Point:
+    def point(best: Optimum, proved: bool, is_end: bool = False) -> Point:
         scores = all_scores(best.lists, problem.relevant, problem.k, Parameters())
         return Point(scores, best.gain, unevenness.of(best.counts), proved, is_end)
 
@@ -91,21 +90,21 @@ def trace(problem: Problem, relevance: str, fairness: str, points: int) -> list[
         return math.dist(*((end.scores[relevance], end.scores[fairness]) for end in neighbours))
 
     progress.report("the two ends")
-    first = point(oracle.most_relevant(), proved=True, is_end=True)  # no cost of it is rounded
-    fairest = oracle.fairest()
-    last = point(fairest, _is_proved(oracle, fairest, SQUARES), is_end=True)
+    first = point(solver.most_relevant(), proved=True, is_end=True)  # no cost of it is rounded
+    fairest = solver.fairest()
+    last = point(fairest, _is_proved(solver, fairest, SQUARES), is_end=True)
     if not is_fairer(last, first):
         return [first]
     found, untried = [first, last], [(first, last)]
     while untried and len(found) < points:
         untried.sort(key=distance)
         left, right = untried.pop()
-        price = _TILT * (left.gain - right.gain) / (left.unevenness - right.unevenness)
-        if price <= 0:
+        weight = _TILT * (left.gain - right.gain) / (left.unevenness - right.unevenness)
+        if weight <= 0:
             continue
         progress.report(f"{len(found)} of at most {points} points")
-        best = oracle.at_price(price, unevenness)
-        middle = point(best, _is_proved(oracle, best, unevenness))
+        best = solver.at_weight(weight, unevenness)
+        middle = point(best, _is_proved(solver, best, unevenness))
         if is_fairer(middle, left) and is_fairer(right, middle):
             found.append(middle)
             untried += [(left, middle), (middle, right)]

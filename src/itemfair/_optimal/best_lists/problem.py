@@ -1,4 +1,4 @@
-"""Who may have which item, and what each hit gains."""
+"""The problem's data for a test set: the allowed pairs A, the lengths k[u] and the gains g."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -56,7 +56,7 @@ class Problem:
 
 
 def hit_gains(measure: str, earlier: Ints, sizes: Ints, k: int) -> Floats:
-    """What a hit adds to its user's score, under `earlier` hits that fill the ranks above it."""
+    """g: what a hit adds to its user's score, under `earlier` hits that fill the ranks above it."""
     ideal = np.minimum(sizes, k)
     discount, first = dcg_weights(int(ideal.max(initial=1))), (earlier == 0).astype(float)
     gains: dict[str, Floats] = {

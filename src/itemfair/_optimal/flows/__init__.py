@@ -1,1 +1,1 @@
-"""The flows that both problems are solved with."""
+"""The costs and the flows that both cases of the problem use."""

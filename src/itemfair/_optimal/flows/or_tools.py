@@ -1,4 +1,4 @@
-"""The two calls to OR-Tools."""
+"""A min-cost flow and a maximum flow: the two calls to OR-Tools."""
 
 from importlib import import_module
 from typing import Any

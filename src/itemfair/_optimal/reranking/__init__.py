@@ -1,1 +1,1 @@
-"""The best choice from deeper lists."""
+"""The best choice from deeper lists. `_optimal` states the problem and the steps."""

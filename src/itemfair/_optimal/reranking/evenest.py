@@ -7,8 +7,8 @@ import numpy as np
 from itemfair import _progress as progress
 from itemfair._arrays import Bools, Ints, sorting
 from itemfair._optimal.flows.price_levels import find_levels
-from itemfair._optimal.reranking.exact_choice import clear
-from itemfair._optimal.reranking.offers import Market
+from itemfair._optimal.reranking.exact_choice import best_choice
+from itemfair._optimal.reranking.offers import Offers
 
 _FILLINGS = 6  # which only improve a guess
 
@@ -28,7 +28,7 @@ class Levels:
 def evenest_levels(user: Ints, item: Ints, takes: Ints) -> Levels:
     """From offers of items to users, and the number of them that each user takes."""
     m, n = len(takes), int(item.max()) + 1
-    offers = np.bincount(item)
+    most_offers = np.bincount(item).max()
 
     def supply(level: Ints) -> Ints:
         return np.concatenate([takes, -1 - level[m:]])
@@ -45,30 +45,30 @@ def evenest_levels(user: Ints, item: Ints, takes: Ints) -> Levels:
             count = np.maximum(count, left / np.maximum(with_room, 1))
         return count.astype(np.int64)[lowest]
 
-    level, _ = find_levels(user, m + item, supply, np.full(m + n, offers.max()), even_level)
+    level, _ = find_levels(user, m + item, supply, np.full(m + n, most_offers), even_level)
     return Levels(level[:m], level[m:])
 
 
-def best_of_evenest(market: Market, levels: Levels) -> Bools:
-    """Which offers are taken. The market's own targets and step do not matter."""
-    m, n, level = len(market.takes), len(market.target), levels.of_items
-    lead = levels.of_users[market.user] - level[market.item]
+def best_of_evenest(offers: Offers, levels: Levels) -> Bools:
+    """Which offers are taken. Their own targets and step do not matter."""
+    m, n, level = len(offers.takes), len(offers.target), levels.of_items
+    lead = levels.of_users[offers.user] - level[offers.item]
     taken, tied = lead > 0, np.flatnonzero(lead == 0)
-    takes = market.takes - np.bincount(market.user[taken], minlength=m)
-    target = level + 1 - np.bincount(market.item[taken], minlength=n)
+    takes = offers.takes - np.bincount(offers.user[taken], minlength=m)
+    target = level + 1 - np.bincount(offers.item[taken], minlength=n)
 
     # Every item aims at t + 1. A made-up user on each level takes the items that stay at t.
     n_levels = int(max(level.max(), levels.of_users.max())) + 1
     left_over = np.bincount(level, target, n_levels) - np.bincount(levels.of_users, takes, n_levels)
     by_level = sorting(level, n_levels)
     rest = replace(
-        market,
-        user=np.concatenate([market.user[tied], m + level[by_level]]),
-        item=np.concatenate([market.item[tied], by_level]),
-        gain=np.concatenate([market.gain[tied], np.zeros(n, np.int64)]),
+        offers,
+        user=np.concatenate([offers.user[tied], m + level[by_level]]),
+        item=np.concatenate([offers.item[tied], by_level]),
+        gain=np.concatenate([offers.gain[tied], np.zeros(n, np.int64)]),
         takes=np.concatenate([takes, left_over.astype(np.int64)]),
         target=target,
         step=None,
     )
-    taken[tied] = clear(rest, "the evenest lists")[: len(tied)]
+    taken[tied] = best_choice(rest, "the evenest lists")[: len(tied)]
     return taken

@@ -1,4 +1,4 @@
-"""Users who each take a fixed number of the items on offer to them, at whole-number gains."""
+"""The problem's data for re-ranking, in whole numbers."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,11 +9,11 @@ from itemfair._arrays import Ints
 
 
 @dataclass(frozen=True)
-class Market:
-    """The aim is the highest total gain, less what the items' counts cost.
+class Offers:
+    """Each user takes a fixed number of offers. The items' costs are counted from their targets.
 
-    An item that is d over its target pays `step` * d for one more user. Without a step, every item
-    must meet its target exactly.
+    An item that is d over its target pays `step` * d for one more user, so `step` is the weight.
+    Without it, every item must meet its target exactly.
     """
 
     user: Ints  # of each offer, ascending
@@ -27,13 +27,13 @@ class Market:
     spacing: float  # the usual distance between a user's neighbouring gains
 
     @cached_property
-    def offers(self) -> Ints:
+    def per_user(self) -> Ints:
         return np.bincount(self.user)
 
     @cached_property
     def first(self) -> Ints:
         """Each user's first offer."""
-        return np.cumsum(self.offers) - self.offers
+        return np.cumsum(self.per_user) - self.per_user
 
     def nth_best(self, value: Ints, nth: Ints) -> tuple[Ints, Ints]:
         """Close bounds on each user's nth highest value, from 0.

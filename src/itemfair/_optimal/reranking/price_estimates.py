@@ -1,4 +1,4 @@
-"""Nearly right prices for a market's items. A poor estimate costs time, and never exactness.
+"""Nearly right prices for the items.
 
 The method is Chambolle and Pock's preconditioned primal-dual iteration (2011), on shares of offers.
 Users have prices too, and an offer is taken if it gains more than both of its prices. The work goes
@@ -14,7 +14,7 @@ from scipy import sparse
 
 from itemfair import _progress as progress
 from itemfair._arrays import Floats, Ints
-from itemfair._optimal.reranking.offers import Market
+from itemfair._optimal.reranking.offers import Offers
 
 # The first stage's scale, in spreads of the gains. Exact targets move prices further than steps do.
 _COARSEST_FOR_TARGETS, _COARSEST_FOR_STEPS = 0.33, 0.08
@@ -32,23 +32,23 @@ class Estimate:
     margin: Ints  # within which its right price probably lies
 
 
-def estimate_prices(market: Market, label: str) -> Estimate | None:
+def estimate_prices(offers: Offers, label: str) -> Estimate | None:
     """None if the prices do not settle. `label` names the work in the line of progress."""
-    user, m = market.user, len(market.takes)
-    threshold = market.nth_best(market.gain, market.takes - 1)[1]
-    gain = (market.gain - threshold[user]).astype(np.float32)
-    price = np.zeros(m + len(market.target), np.float32)
+    user, m = offers.user, len(offers.takes)
+    threshold = offers.nth_best(offers.gain, offers.takes - 1)[1]
+    gain = (offers.gain - threshold[user]).astype(np.float32)
+    price = np.zeros(m + len(offers.target), np.float32)
     share = (gain >= 0).astype(np.float32)
     nodes = np.empty((len(user), 2), np.int32)
-    nodes[:, 0], nodes[:, 1] = user, m + market.item
-    offers = _incidence(nodes, len(price))
-    wanted = np.concatenate([market.takes, market.target]).astype(np.float32)
-    offered = m + np.flatnonzero(np.bincount(market.item))
-    coarsest = _COARSEST_FOR_TARGETS if market.step is None else _COARSEST_FOR_STEPS
-    scale, slow_stages = coarsest * market.spread, 0
+    nodes[:, 0], nodes[:, 1] = user, m + offers.item
+    incidence = _incidence(nodes, len(price))
+    wanted = np.concatenate([offers.takes, offers.target]).astype(np.float32)
+    offered = m + np.flatnonzero(np.bincount(offers.item))
+    coarsest = _COARSEST_FOR_TARGETS if offers.step is None else _COARSEST_FOR_STEPS
+    scale, slow_stages = coarsest * offers.spread, 0
     for stage in count(1):
         progress.report(f"{label}, round {stage}")
-        surplus = (gain - offers @ price) / scale
+        surplus = (gain - incidence @ price) / scale
         is_taken = (share == 1) & (surplus > _DOUBT)
         is_refused = (share == 0) & (surplus < -_DOUBT)
         doubtful = np.flatnonzero(~(is_taken | is_refused))
@@ -57,9 +57,9 @@ def estimate_prices(market: Market, label: str) -> Estimate | None:
             _incidence(nodes.take(doubtful, axis=0), len(price)),
             surplus[doubtful],
             share[doubtful],
-            wanted - offers.T @ is_taken.astype(np.float32),
+            wanted - incidence.T @ is_taken.astype(np.float32),
             price[m:] / scale,
-            None if market.step is None else market.step / scale,
+            None if offers.step is None else offers.step / scale,
             min(iterations, _MOST_ITERATIONS),
         )
         price += scale * change
@@ -67,11 +67,11 @@ def estimate_prices(market: Market, label: str) -> Estimate | None:
         slow_stages += moved > 0.5
         if slow_stages > _MOST_SLOW_STAGES:
             return None
-        if scale <= _FINEST * market.spacing:
+        if scale <= _FINEST * offers.spacing:
             break
         scale *= min(max(1.5 * moved, 0.35), 1)
     # A price that was still moving may have a long way to go.
-    margin = _MARGIN * market.spacing + _STAGES_TO_GO * scale * np.minimum(change[m:] ** 2, _DOUBT)
+    margin = _MARGIN * offers.spacing + _STAGES_TO_GO * scale * np.minimum(change[m:] ** 2, _DOUBT)
     return Estimate(np.rint(price[m:]).astype(np.int64), margin.astype(np.int64) + 1)
 
 
@@ -83,7 +83,7 @@ def _incidence(nodes: Ints, n_nodes: int) -> sparse.csr_array:
 
 
 def _iterate(
-    offers: sparse.csr_array,
+    incidence: sparse.csr_array,
     surplus: Floats,
     share: Floats,
     wanted: Floats,
@@ -95,7 +95,7 @@ def _iterate(
 
     Returns the change in each node's price, and the new shares.
     """
-    by_node, items = offers.T, slice(len(wanted) - len(item_price), None)
+    by_node, items = incidence.T, slice(len(wanted) - len(item_price), None)
     # It converges if this numerator, times the shares' rate of 1/4, is under 1/2.
     rate = 1.96 / np.maximum(by_node @ np.ones_like(share), 1)
     change, total, averaged = np.zeros_like(wanted), np.zeros_like(wanted), iterations // 2
@@ -105,7 +105,7 @@ def _iterate(
         if step is not None:
             new[items] -= rate[items] * _extra_users(item_price + new[items], rate[items], step)
         share += pull
-        share -= offers @ ((2 * new - change) / 4)
+        share -= incidence @ ((2 * new - change) / 4)
         np.clip(share, 0, 1, out=share)
         change = new
         if remaining <= averaged:  # the prices circle around the right ones

@@ -1,4 +1,4 @@
-"""Choosing each user's k items from a deeper list, for a high total score and even exposure."""
+"""Re-ranking at a strength: the gains, the weight that the strength stands for, and the lists."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -8,11 +8,12 @@ import numpy as np
 from itemfair._arrays import Bools, Floats, Ints, places_in_groups
 from itemfair._measures.lists import Lists
 from itemfair._measures.table import ROUNDING
-from itemfair._optimal.flows.convex_cost import SQUARES, units, with_headroom
+from itemfair._optimal.flows.unevenness import SQUARES
+from itemfair._optimal.flows.whole_costs import units, with_headroom
 from itemfair._optimal.reranking.cache_order import offers_in_order
 from itemfair._optimal.reranking.evenest import Levels, best_of_evenest, evenest_levels
-from itemfair._optimal.reranking.exact_choice import clear
-from itemfair._optimal.reranking.offers import Market
+from itemfair._optimal.reranking.exact_choice import best_choice
+from itemfair._optimal.reranking.offers import Offers
 
 
 def why_ranks(lists: Lists, score: Floats | None) -> str | None:
@@ -51,10 +52,10 @@ class Reranker:
         self._takes = np.bincount(self._user[self._top])
         self._top_counts = np.bincount(self._item[self._top], minlength=self._item.max() + 1)
 
-    def _in_units(self, price: float, headroom: int) -> Market:
-        """The whole market at this price of unevenness, with every item's target at 0."""
+    def _in_units(self, weight: float, headroom: int) -> Offers:
+        """All offers at this weight, with every item's target at 0."""
         n_users, n_items = len(self._takes), len(self._top_counts)
-        a_gain, a_step = units(1, price, self._top_counts.max(), n_users + n_items, headroom)
+        a_gain, a_step = units(1, weight, self._top_counts.max(), n_users + n_items, headroom)
         gain = np.rint(a_gain * self._gain).astype(np.int64)
         gain -= self._position  # so that earlier ranks win ties
         best = np.flatnonzero(self._position == 0)
@@ -62,7 +63,7 @@ class Reranker:
         total_spread = float((gain[best] - gain[worst]).sum(dtype=float))
         spread, spacing = total_spread / n_users, total_spread / max(len(gain) - n_users, 1)
         target = np.zeros(n_items, np.int64)
-        return Market(
+        return Offers(
             self._user,
             self._item,
             gain,
@@ -81,17 +82,18 @@ class Reranker:
     def _evenest(self) -> Bools:
         return with_headroom(lambda room: best_of_evenest(self._in_units(0, room), self._levels))
 
-    def _at_price(self, price: float) -> Bools:
+    def _at_weight(self, weight: float) -> Bools:
         def solve(headroom: int) -> Bools:
-            market, level = self._in_units(price, headroom), self._levels.of_items
+            offers, level = self._in_units(weight, headroom), self._levels.of_items
             # The same costs, counted from the evenest counts, whose prices are a good start.
-            gain = market.gain - (market.step or 0) * level[self._item]
-            return clear(replace(market, gain=gain, target=level), "the lists at this strength")
+            gain = offers.gain - (offers.step or 0) * level[self._item]
+            offers = replace(offers, gain=gain, target=level)
+            return best_choice(offers, "the lists at this strength")
 
         return with_headroom(solve)
 
-    def _unevenness(self, offers: Bools) -> float:
-        return SQUARES.of(np.bincount(self._item.compress(offers)))
+    def _unevenness(self, taken: Bools) -> float:
+        return SQUARES.of(np.bincount(self._item.compress(taken)))
 
     def _offers_taken(self, strength: float) -> Bools:
         if strength == 0:
@@ -104,14 +106,14 @@ class Reranker:
         loss = self._gain[given_up].sum() - self._gain[added].sum()
         if strength == 1 or loss <= ROUNDING:
             return evenest
-        price = strength / (1 - strength) * loss / room
-        # A huge price would round the gains away. Evenest at a lower price is evenest at this too.
+        weight = strength / (1 - strength) * loss / room
+        # A huge weight would round the gains away. What is evenest at a lower one is so here too.
         lower = 2.0
-        while lower < price:
-            if self._unevenness(self._at_price(lower)) == lowest:
+        while lower < weight:
+            if self._unevenness(self._at_weight(lower)) == lowest:
                 return evenest
             lower *= 8
-        return self._at_price(price)
+        return self._at_weight(weight)
 
     def chosen(self, strength: float) -> Ints:
         """The slots that stay, in order."""

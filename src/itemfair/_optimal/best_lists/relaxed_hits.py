@@ -1,7 +1,8 @@
-"""The best hits when every other slot may go to any item, through a hub.
+"""The best hits and counts if a filler may be any item, found by minimum cuts.
 
-This is the oracle's network with nobody barred from the hub. Its pairs cost nothing, so once the
-hub's price is known, `find_levels` finds all other prices. Costs here are whole numbers.
+Once the price of the fillers' node is known, `find_levels` finds all other prices. So that one is
+searched for: it is right if the hits and counts that go with it can use up exactly all slots.
+Costs here are whole numbers.
 """
 
 from dataclasses import dataclass
@@ -15,24 +16,25 @@ from itemfair._optimal.flows.price_levels import find_levels
 
 
 @dataclass(frozen=True)
-class Hits:
+class PossibleHits:
     """The pairs that can be hits, by user, and what a user's first, second, ... hit gains."""
 
-    fan: Ints
-    liked: Ints
-    hitter: Ints  # the user of each gain
+    user: Ints
+    item: Ints
+    gain_user: Ints  # the user of each gain
     gain: Ints  # a user's never rise
     m: int
     n: int
 
     @cached_property
     def fans(self) -> Ints:
-        return np.bincount(self.liked, minlength=self.n)
+        """For each item, the users for whom it can be a hit."""
+        return np.bincount(self.item, minlength=self.n)
 
     @cached_property
     def most(self) -> Ints:
         """For each user, the most hits that fit in the list."""
-        return np.bincount(self.hitter, minlength=self.m)
+        return np.bincount(self.gain_user, minlength=self.m)
 
     @cached_property
     def distinct_gains(self) -> Ints:
@@ -40,19 +42,19 @@ class Hits:
 
     def worth_more_than(self, price: Ints) -> Ints:
         """For each user, the number of hits that gain more than the user's price."""
-        return np.bincount(self.hitter[self.gain > price[self.hitter]], minlength=self.m)
+        return np.bincount(self.gain_user[self.gain > price[self.gain_user]], minlength=self.m)
 
 
 @dataclass(frozen=True)
-class Settled:
+class Relaxed:
     is_hit: Bools  # for each pair
-    counts: Ints  # for each item, with the slots that come through the hub
+    counts: Ints  # for each item, with its fillers
 
 
-def best_hits(hits: Hits, slots: int, steps: Ints) -> Settled:
+def best_hits(hits: PossibleHits, slots: int, steps: Ints) -> Relaxed:
     """The highest gain less costs, where an item with count c pays `steps[c]` for one more slot.
 
-    The best price for the hub is one at which an item's step ties with it, or with it and a gain.
+    The fillers' best price is one at which an item's step ties with it, or with it and a gain.
     """
     share = -(-slots // hits.n)
     found = _search(hits, slots, steps, steps[: share + 1], _likely_count(hits, slots, steps))
@@ -64,12 +66,12 @@ def best_hits(hits: Hits, slots: int, steps: Ints) -> Settled:
         prices = np.unique(np.concatenate([steps[:0], *ties]))
         found = _search(hits, slots, steps, prices[prices > low], None)
     if isinstance(found, int):
-        raise RuntimeError("No price of the hub fills every slot.")
+        raise RuntimeError("No price of the fillers fills every slot.")
     return found
 
 
-def _likely_count(hits: Hits, slots: int, steps: Ints) -> int:
-    """A guess at the count up to which the hub fills the items."""
+def _likely_count(hits: PossibleHits, slots: int, steps: Ints) -> int:
+    """A guess at the count up to which fillers raise the items."""
     typical = int(np.median(hits.gain)) if len(hits.gain) else 0
     counts = np.arange(-(-slots // hits.n) + 1)
     with_hits = np.searchsorted(steps, steps[counts] + typical, side="right")
@@ -78,33 +80,35 @@ def _likely_count(hits: Hits, slots: int, steps: Ints) -> int:
     return max(int(np.searchsorted(filled, slots)) - 1, 0)
 
 
-def _search(hits: Hits, slots: int, steps: Ints, prices: Ints, guess: int | None) -> Settled | int:
-    """Try these prices for the hub. If none will do, give the place where the right one belongs."""
+def _search(
+    hits: PossibleHits, slots: int, steps: Ints, prices: Ints, guess: int | None
+) -> Relaxed | int:
+    """Try these as the fillers' price. If none will do, give the place of the right one."""
     low, high, stride = 0, len(prices), 1
     while low < high:
         at = guess if guess is not None and low <= guess < high else (low + high) // 2
-        found = _at_hub_price(hits, slots, steps - prices[at])
-        if isinstance(found, Settled):
+        found = _at_filler_price(hits, slots, steps - prices[at])
+        if isinstance(found, Relaxed):
             return found
         low, high = (at + 1, high) if found > 0 else (low, at)
         guess, stride = None if guess is None else at + found * stride, 2 * stride
     return low
 
 
-def _at_hub_price(hits: Hits, slots: int, steps: Ints) -> Settled | int:
-    """The optimum, or else +1 if the hub's price must rise and -1 if it must fall.
+def _at_filler_price(hits: PossibleHits, slots: int, steps: Ints) -> Relaxed | int:
+    """The optimum, or else +1 if the fillers' price must rise and -1 if it must fall.
 
-    `steps`, and all prices here, are what exceeds the hub's price.
+    `steps`, and all prices here, are what exceeds the fillers' price.
     """
     m, n = hits.m, hits.n
-    # An item that the hub would fill past its number of fans refuses no hit, so those come first.
-    is_spare = hits.fans[hits.liked] <= np.searchsorted(steps, 0)
+    # An item that fillers would raise past its number of fans refuses no hit: those come first.
+    is_spare = hits.fans[hits.item] <= np.searchsorted(steps, 0)
     spare = np.flatnonzero(is_spare)
-    spare = spare[places_in_groups(hits.fan[spare]) < hits.most[hits.fan[spare]]]
-    spare_of_user = np.bincount(hits.fan[spare], minlength=m)
-    spare_of_item = np.bincount(hits.liked[spare], minlength=n)
-    contested = np.flatnonzero(~is_spare & (spare_of_user < hits.most)[hits.fan])
-    tail, head = hits.fan[contested], m + hits.liked[contested]
+    spare = spare[places_in_groups(hits.user[spare]) < hits.most[hits.user[spare]]]
+    spare_of_user = np.bincount(hits.user[spare], minlength=m)
+    spare_of_item = np.bincount(hits.item[spare], minlength=n)
+    contested = np.flatnonzero(~is_spare & (spare_of_user < hits.most)[hits.user])
+    tail, head = hits.user[contested], m + hits.item[contested]
 
     top_gain = hits.distinct_gains.max(initial=0)
     prices = np.union1d(np.append(0, hits.distinct_gains), steps[(steps > 0) & (steps < top_gain)])
@@ -124,18 +128,19 @@ def _at_hub_price(hits: Hits, slots: int, steps: Ints) -> Settled | int:
     most_hits, lowest_count = wanted(price - 1)
 
     # What is tied at these prices is free to move, within those limits, so that all slots are used.
+    # All slots start at one node, and go to a user as hits, or to an item as fillers.
     user_hits = spare_of_user + np.bincount(tail[used], minlength=m)
     item_hits = spare_of_item + np.bincount(head[used] - m, minlength=n)
-    hub, sink = m + n, m + n + 1
+    source, sink = m + n, m + n + 1
     users, items = np.arange(m), m + np.arange(n)
     tied, filled = np.flatnonzero(level[tail] == level[head]), np.flatnonzero(level[m:] == 0)
     counts = np.clip(item_hits, lowest_count, highest_count)
-    from_hub = np.where(level[m:] == 0, np.maximum(counts - item_hits, 0), 0)[filled]
+    fillers = np.where(level[m:] == 0, np.maximum(counts - item_hits, 0), 0)[filled]
     ranges = [
         _Range(tail[tied], head[tied], used[tied], 0, 1),
         _Range(items, sink, counts, lowest_count, highest_count),
-        _Range(hub, users, np.clip(user_hits, fewest_hits, most_hits), fewest_hits, most_hits),
-        _Range(hub, items[filled], from_hub, 0, slots),
+        _Range(source, users, np.clip(user_hits, fewest_hits, most_hits), fewest_hits, most_hits),
+        _Range(source, items[filled], fillers, 0, slots),
     ]
     fixed = used.copy()
     fixed[tied] = False
@@ -144,11 +149,11 @@ def _at_hub_price(hits: Hits, slots: int, steps: Ints) -> Settled | int:
     balance -= np.bincount(tail[fixed], minlength=sink + 1)
     flows, stuck = _feasible_flow(ranges, balance)
     if stuck.any():
-        return 1 if stuck[hub] else -1
+        return 1 if stuck[source] else -1
     used[tied] = flows[0] > 0
-    is_hit = np.zeros(len(hits.fan), dtype=bool)
+    is_hit = np.zeros(len(hits.user), dtype=bool)
     is_hit[spare], is_hit[contested] = True, used
-    return Settled(is_hit, flows[1])
+    return Relaxed(is_hit, flows[1])
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Dealing items into free slots, so that no user gets a barred or a repeated one."""
+"""Sharing out the fillers' items, so that no user gets a barred or a repeated one."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from itemfair._arrays import Bools, Ints, is_among
 _ROUNDS, _TRIES = 60, 8
 
 
-def deal(user: Ints, item: Ints, barred: Ints, span: int) -> tuple[Ints, Bools]:
+def assign_fillers(user: Ints, item: Ints, barred: Ints, span: int) -> tuple[Ints, Bools]:
     """`item` in a new order beside `user`, and which slots still clash.
 
     `barred` holds user * span + item, sorted. A slot that clashes trades with a random one whose

@@ -1,26 +1,24 @@
-"""The frontier and the re-ranker, against every possible choice of lists."""
+"""The frontier, against every possible choice of lists."""
 
 import math
 import sys
 from functools import cache
-from itertools import combinations, product
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 import pytest
-import reference
-from support import as_lists
+from optimal_cases import fairness_of
 
 from itemfair import InputError
 from itemfair._measures.relevance import Relevant
 from itemfair._measures.table import RELEVANCE
-from itemfair._optimal.best_lists import at_price, pareto
-from itemfair._optimal.best_lists.at_price import Oracle
-from itemfair._optimal.best_lists.filling import deal
+from itemfair._optimal.best_lists import at_weight, pareto
+from itemfair._optimal.best_lists.at_weight import BestLists
+from itemfair._optimal.best_lists.fillers import assign_fillers
 from itemfair._optimal.best_lists.pareto import frontier_table, trace, why_no_frontier
 from itemfair._optimal.best_lists.problem import Problem
-from itemfair._optimal.flows import convex_cost
-from itemfair._optimal.reranking.reranker import Reranker, why_ranks
+from itemfair._optimal.flows import whole_costs
 
 
 def pairs(rows):
@@ -33,7 +31,7 @@ def problem(test, seen, n, k):
 
 
 def small_case(seed):
-    """Users who like the same few items, and have seen enough for the hub's deal to fail."""
+    """Users who like the same few items, and have seen enough for their fillers to clash."""
     random = np.random.default_rng(seed)
     m, n, k = [(7, 5, 2), (5, 6, 3), (12, 5, 1), (3, 4, 2), (6, 7, 2)][seed % 5]
     taste = 0.15 ** np.arange(n) / (0.15 ** np.arange(n)).sum()
@@ -63,16 +61,6 @@ def every_choice(test, seen, n, k, measure):
         kept = order[np.unique(counts[order] @ 16 ** np.arange(n), return_index=True)[1]]
         relevance, counts = relevance[kept], counts[kept]
     return relevance, counts
-
-
-def fairness_of(counts, label):
-    """Higher is fairer. Entropy is in nats, and Gini is negated."""
-    shares, n = counts / counts.sum(axis=1, keepdims=True), counts.shape[1]
-    if label == "Jain":
-        return 1 / (n * (shares**2).sum(axis=1))
-    if label == "Ent":
-        return -(shares * np.log(np.where(shares > 0, shares, 1))).sum(axis=1)
-    return -np.sort(shares) @ (2 * np.arange(1, n + 1) - n - 1) / n
 
 
 def in_nats(scaled, counts, lengths):
@@ -128,10 +116,10 @@ def assert_valid(lists, seen, lengths):
     assert not any(set(row) & set(barred) for row, barred in zip(rows, seen, strict=True))
 
 
-def test_the_hub_alone_promises_more_than_lists_can_give():
-    # Only user 0 may have items 2 and 3, and has one slot. The hub would hand out both.
+def test_the_relaxation_alone_promises_more_than_lists_can_give():
+    # Only user 0 may have items 2 and 3, and has one slot. The relaxation would hand out both.
     seen = [[], [2, 3], [2, 3], [2, 3]]
-    best = Oracle(problem([[0], [0], [1], [1]], seen, 4, 1), "NDCG").fairest()
+    best = BestLists(problem([[0], [0], [1], [1]], seen, 4, 1), "NDCG").fairest()
     assert sorted(best.counts) == [0, 1, 1, 2]
     assert_valid(best.lists, seen, [1] * 4)
 
@@ -142,28 +130,30 @@ def test_lists_are_valid_where_most_pairs_are_seen():
     is_seen[:, 0], is_seen[0] = True, True
     seen = [np.flatnonzero(row).tolist() for row in is_seen]
     test = [random.choice(12, 3, False).tolist() for _ in range(m)]
-    hub, direct = (Oracle(problem(test, seen, n, k), "NDCG") for _ in range(2))
-    direct._users_out[:], direct._hub_is_open = True, False
-    for price in (0.003, 0.05, 3):
-        found, expected = hub.at_price(price), direct.at_price(price)
+    relaxed, direct = (BestLists(problem(test, seen, n, k), "NDCG") for _ in range(2))
+    direct._user_has_arcs[:], direct._is_fully_relaxed = True, False
+    for weight in (0.003, 0.05, 3):
+        found, expected = relaxed.at_weight(weight), direct.at_weight(weight)
         assert_valid(found.lists, seen, np.minimum((~is_seen).sum(axis=1), k))
         assert found.gain == pytest.approx(expected.gain)
         assert sorted(found.counts) == sorted(expected.counts)
 
 
-def test_a_failed_deal_changes_no_point(monkeypatch):
+def test_fillers_that_always_clash_change_no_point(monkeypatch):
     cases = [problem(*small_case(seed)) for seed in range(8)]
     tables = [frontier_table(trace(c, "R", "Jain_our", 99), "R", "Jain_our") for c in cases]
-    monkeypatch.setattr(at_price, "deal", lambda user, item, *_: (item, np.ones(len(item), bool)))
+    monkeypatch.setattr(
+        at_weight, "assign_fillers", lambda user, item, *_: (item, np.ones(len(item), bool))
+    )
     for case, table in zip(cases, tables, strict=True):
         again = frontier_table(trace(case, "R", "Jain_our", 99), "R", "Jain_our")
         pd.testing.assert_frame_equal(again, table)
 
 
-def test_a_deal_says_which_slots_clash():
-    item, stuck = deal(np.array([0, 0, 1]), np.array([5, 5, 6]), np.array([], int), 10)
+def test_fillers_that_clash_are_named():
+    item, stuck = assign_fillers(np.array([0, 0, 1]), np.array([5, 5, 6]), np.array([], int), 10)
     assert (sorted(item[:2]), item[2], stuck.any()) == ([5, 6], 5, False)
-    item, stuck = deal(np.array([0, 1]), np.array([5, 6]), np.array([5, 15]), 10)
+    item, stuck = assign_fillers(np.array([0, 1]), np.array([5, 6]), np.array([5, 15]), 10)
     assert item[stuck].tolist() == [5]
 
 
@@ -178,18 +168,18 @@ def skewed_problem():
 def test_coarse_costs_are_not_called_proved(fairness, monkeypatch):
     case = problem(*skewed_problem())
     assert [point.proved for point in trace(case, "NDCG", fairness, 6)] == [True] * 6
-    monkeypatch.setattr(convex_cost, "_EXACT_IN_A_FLOAT", 2**20)
+    monkeypatch.setattr(whole_costs, "_EXACT_IN_A_FLOAT", 2**20)
     assert [point.proved for point in trace(case, "NDCG", fairness, 6)] == [True] + [False] * 5
 
 
 def test_costs_that_overflow_are_scaled_down(monkeypatch):
     case = problem(*skewed_problem())
-    expected = Oracle(case, "NDCG").at_price(0.05)
-    monkeypatch.setattr(convex_cost, "_EXACT_IN_A_FLOAT", 2**60)
-    monkeypatch.setattr(convex_cost, "_COST_RANGE", 2**70)
-    general = Oracle(case, "NDCG")
-    general._hub_is_open = False
-    found = general.at_price(0.05)
+    expected = BestLists(case, "NDCG").at_weight(0.05)
+    monkeypatch.setattr(whole_costs, "_EXACT_IN_A_FLOAT", 2**60)
+    monkeypatch.setattr(whole_costs, "_COST_RANGE", 2**70)
+    general = BestLists(case, "NDCG")
+    general._is_fully_relaxed = False
+    found = general.at_weight(0.05)
     assert found.units_a_gain < 2**60
     assert sorted(found.counts) == sorted(expected.counts)
 
@@ -241,77 +231,3 @@ def test_without_or_tools_the_remedy_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "ortools.graph.python", None)
     with pytest.raises(InputError, match="pip install ortools"):
         trace(problem([[0], [0]], [], 3, 1), "NDCG", "Jain_our", 2)
-
-
-def reranker_of(rows, n, score, k):
-    return Reranker(as_lists(rows, n), score, k, np.arange(len(rows))[::-1], np.arange(n)[::-1])
-
-
-def deeper_lists(seed):
-    random = np.random.default_rng(seed)
-    n, k = 7, int(random.integers(1, 3))
-    taste = 0.55 ** np.arange(n) / (0.55 ** np.arange(n)).sum()
-    lengths = [4, *random.integers(1, 6, 4)]
-    rows = [random.choice(n, length, False, taste).tolist() for length in lengths]
-    draws = [random.normal(0, 3, length) for length in lengths]
-    kinds = [[np.sort(x)[::-1] for x in draws], [np.sort(x.round())[::-1] for x in draws], None]
-    return rows, kinds[seed % 3], n, k
-
-
-@pytest.mark.parametrize("seed", range(45))
-def test_the_reranker_chooses_the_optimum(seed):
-    rows, scores, n, k = deeper_lists(seed)
-    gains = scores or [-np.arange(len(row)) for row in rows]
-    choices = list(product(*(combinations(range(len(row)), min(k, len(row))) for row in rows)))
-    total = np.array([sum(g[p] for g, c in zip(gains, x, strict=True) for p in c) for x in choices])
-    lists = [[[row[p] for p in c] for row, c in zip(rows, x, strict=True)] for x in choices]
-    counts = np.array([np.bincount(sum(x, []), minlength=n) for x in lists])  # noqa: RUF017
-    squares = (counts**2).sum(axis=1)
-    even_total = total[squares == squares.min()].max()
-    reranker = reranker_of(rows, n, scores and np.concatenate(scores), k)
-
-    def choice(strength):
-        found = reranker.lists_at(strength)
-        return lists.index([found.item[found.list_id == u].tolist() for u in range(len(rows))])
-
-    assert choice(0) == 0
-    assert (squares[choice(1)], total[choice(1)]) == pytest.approx((squares.min(), even_total))
-    for label in ("Ent", "Gini"):
-        fairness = fairness_of(counts, label)
-        assert fairness[choice(1)] == pytest.approx(fairness.max())
-    for strength in (0.01, 0.2, 0.45, 0.6, 0.8, 0.99):
-        cost = (1 - strength) * (total[0] - total) * (squares[0] - squares.min())
-        cost += strength * (squares - squares.min()) * (total[0] - even_total)
-        at = choice(strength)
-        assert cost[at] == pytest.approx(cost.min(), abs=1e-9)
-        assert total[at] == pytest.approx(total[squares <= squares[at]].max())
-        assert squares[at] == squares[total >= total[at] - 1e-12].min()
-
-
-def test_a_long_chain_of_swaps_is_found():
-    # Freeing item 0 needs every user to move down one, at a loss of 40 whole ranges.
-    rows = [[0]] + [[item, item + 1] for item in range(40)]
-    found = reranker_of(rows, 41, None, 1).lists_at(1)
-    assert reference.gini(np.bincount(found.item, minlength=41).tolist()) == 0
-
-
-def test_equal_scores_keep_their_ranks_unless_evenness_gains():
-    rows = [[0, 1, 2, 3], [0, 4, 5, 6]]
-    found = reranker_of(rows, 7, np.ones(8), 2).lists_at(0.5)
-    assert found.item.tolist() in ([1, 2, 0, 4], [0, 1, 4, 5])
-
-
-@pytest.mark.parametrize(("scale", "shift"), [(1e-200, 0), (1e307, 0), (1, 1e4)])
-def test_the_scale_of_the_scores_does_not_matter(scale, shift):
-    rows, scores, n, k = deeper_lists(0)
-    score = np.concatenate(scores)
-    one, other = (reranker_of(rows, n, x, k) for x in (score, score * scale + shift))
-    assert one.chosen(0.6).tolist() == other.chosen(0.6).tolist() != one.chosen(0).tolist()
-
-
-def test_scores_that_cannot_be_gains():
-    lists = as_lists([[0, 1], [0, 1]], 2)
-    found = [
-        why_ranks(lists, np.array(x)) for x in ([2, 1, 9, 9], [1, 2, 2, 1], [1, -np.inf, 1, 0])
-    ]
-    assert found == [None, "has scores that rise down a list", "has scores that are not finite"]
