@@ -11,6 +11,7 @@ import numpy as np
 
 from itemfair._arrays import Floats, Ints, is_among, places_in_groups
 from itemfair._measures.exposure import dcg_weights
+from itemfair._measures.graded import Graded, graded_ndcg
 from itemfair._measures.hits import Hits, slots_holding
 from itemfair._measures.lists import Lists
 
@@ -22,6 +23,7 @@ class Relevant:
     user: Ints
     item: Ints
     round: Ints | None = None
+    graded: Graded | None = None  # for NDCG_graded: every judged pair, whether relevant or not
 
     @cached_property
     def sizes(self) -> Ints:
@@ -113,7 +115,7 @@ def relevance_by_user(lists: Lists, relevant: Relevant, k: int) -> dict[str, Flo
     if relevant.round is not None and lists.round is not None:
         return _round_by_round(lists, lists.round, relevant, relevant.round, k)
     hits = _find_hits(lists, relevant, k)
-    return {
+    scores = {
         "HR": hit_rate(hits),
         "MRR": reciprocal_rank(hits),
         "P": precision(hits),
@@ -121,18 +123,30 @@ def relevance_by_user(lists: Lists, relevant: Relevant, k: int) -> dict[str, Flo
         "R": recall(hits),
         "NDCG": ndcg(hits),
     }
+    if relevant.graded is not None:
+        scores["NDCG_graded"] = graded_ndcg(lists, relevant.graded, relevant.users, k)
+    return scores
 
 
 def _round_by_round(
     lists: Lists, round_of_list: Ints, relevant: Relevant, round_of_pair: Ints, k: int
 ) -> dict[str, Floats]:
     """A test case is a user in one round. Each is scored like a user, by that round's list."""
-    span = int(max(round_of_list.max(), round_of_pair.max())) + 1
-    cases, case_of_pair = np.unique(relevant.user * span + round_of_pair, return_inverse=True)
-    keys = lists.owner * span + round_of_list
-    case_of_list = np.where(is_among(keys, cases), np.searchsorted(cases, keys), len(cases))
+    graded = relevant.graded
+    rounds = [round_of_list, round_of_pair, None if graded is None else graded.round]
+    span = max(int(each.max()) for each in rounds if each is not None) + 1
+    cases = np.unique(relevant.user * span + round_of_pair)
+
+    def case_of(user: Ints, its_round: Ints) -> Ints:
+        keys = user * span + its_round
+        return np.where(is_among(keys, cases), np.searchsorted(cases, keys), len(cases))
+
+    case_of_list = case_of(lists.owner, round_of_list)
     as_users = Lists(lists.list_id, lists.position, lists.item, case_of_list, lists.n_items)
-    by_case = relevance_by_user(as_users, Relevant(case_of_pair, relevant.item), k)
+    if graded is not None and graded.round is not None:
+        graded = Graded(case_of(graded.user, graded.round), graded.item, graded.gain)
+    pairs = Relevant(case_of(relevant.user, round_of_pair), relevant.item, graded=graded)
+    by_case = relevance_by_user(as_users, pairs, k)
     user = cases // span
     cases_each = np.bincount(user)[relevant.users]
     return {

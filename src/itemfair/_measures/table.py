@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-_VARIANT = re.compile(r"_(ori|our|cut|scaled|scaled_width)$")
+_VARIANT = re.compile(r"_(ori|our|cut|graded|scaled|scaled_width)$")
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Measure:
 
     @property
     def variant(self) -> str:
-        """'ori', 'our', 'cut', 'scaled' or 'scaled_width'; empty for a relevance measure."""
+        """'ori', 'our', 'cut', 'graded', 'scaled' or 'scaled_width'; empty for the other names."""
         return self.name[len(self.label) + 1 :]
 
     @property
@@ -53,6 +53,7 @@ MEASURES = (
     Measure("AI-D_ori", "fairness", False),
 )
 EXTENSIONS = (
+    Measure("NDCG_graded", "relevance", True),
     Measure("Gini-w_scaled", "fairness", False),
     Measure("Gini-w_scaled_width", "fairness", False),
     Measure("AI-D_scaled", "fairness", False),

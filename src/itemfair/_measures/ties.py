@@ -2,16 +2,18 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from itemfair._arrays import Floats, Ints, places_in_groups
+from itemfair._arrays import Floats, Ints, is_among, places_in_groups
 from itemfair._measures.fairness import Parameters
+from itemfair._measures.graded import Graded
 from itemfair._measures.lists import Lists, shuffle_ties, tie_groups
 from itemfair._measures.relevance import Relevant
 from itemfair._measures.scores import all_scores
-from itemfair._measures.table import RELEVANCE
+from itemfair._measures.table import FAIRNESS
 
 COLUMNS = "k tied_share cutoff_share measure value value_random"
 # A run deserves a warning when a random tie-break moves any measure by more than this,
@@ -90,7 +92,7 @@ def what_ties_decide(
         shuffled = shuffle_ties(lists, score, seed + draw)
         table = tie_table(lists, score, shuffled, relevant, k, parameters)
         # Relevance comes first, because it shows an order that gives the truth away.
-        if warning := tie_warning(table if relevant is None else table[: len(RELEVANCE)]):
+        if warning := tie_warning(table if relevant is None else table[: -len(FAIRNESS)]):
             return warning
         on_fairness = on_fairness or tie_warning(table)
     if not on_fairness and (share := table["cutoff_share"][0]) > _MOST:
@@ -119,16 +121,22 @@ def sample(
     users = np.sort(random.choice(pool, min(_SAMPLE, len(pool)), replace=False))
     kept, owner = _rows_of(users, lists.owner)
     slots, list_id = _rows_of(kept, lists.list_id)
-    item = lists.item[slots]
+    items, item = np.unique(lists.item[slots], return_inverse=True)
+
+    def of_sample(pairs: Relevant | Graded) -> tuple[Ints, dict[str, Any]]:
+        rows, user = _rows_of(users, pairs.user)
+        is_listed = is_among(pairs.item[rows], items)
+        item = np.where(is_listed, np.searchsorted(items, pairs.item[rows]), len(items))
+        rounds = None if pairs.round is None else pairs.round[rows]
+        return rows, {"user": user, "item": item, "round": rounds}
+
     if relevant is not None:
-        pairs, user = _rows_of(users, relevant.user)
-        item = np.concatenate([item, relevant.item[pairs]])
-    items, item = np.unique(item, return_inverse=True)
-    if relevant is not None:
-        rounds = None if relevant.round is None else relevant.round[pairs]
-        relevant = Relevant(user, item[len(slots) :], rounds)
+        if graded := relevant.graded:
+            rows, columns = of_sample(graded)
+            graded = Graded(**columns, gain=graded.gain[rows])
+        relevant = Relevant(**of_sample(relevant)[1], graded=graded)
     if parameters.directions is not None:
         parameters = replace(parameters, directions=parameters.directions[items])
     rounds = None if lists.round is None else lists.round[kept]
-    fewer = Lists(list_id, lists.position[slots], item[: len(slots)], owner, lists.n_items, rounds)
+    fewer = Lists(list_id, lists.position[slots], item, owner, lists.n_items, rounds)
     return slots, fewer, relevant, parameters

@@ -1,6 +1,7 @@
 """A test set, as relevant (user, item) pairs."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from itemfair._files.table.column_names import listed, plain, unused_columns
 from itemfair._files.table.kinds import RUN, TEST, Reading
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import Ids, read_numbers
+from itemfair._measures.graded import GAINS, HIGHEST_GRADE, Graded
 from itemfair._measures.relevance import Relevant
 from itemfair._runs.catalogue import note_test_items_outside
 from itemfair._runs.checks import check_overlap
@@ -39,6 +41,8 @@ def read_test(inputs: Inputs, source: Any, runs: Collection[Numbered]) -> tuple[
                 f"lists. If a column holds the rounds, name it with {option('test_round_column')}."
             )
     relevant = _distinct_pairs(inputs, test, is_relevant, runs)
+    if gain := inputs.options.get("gain"):
+        relevant = replace(relevant, graded=_graded(inputs, test, gain, relevant.round is not None))
     counts = sizes(relevant.users, relevant.item, relevant.sizes, "{} relevant for each user")
     inputs.tell(table, counts)
     # A catalogue that holds the test items shows that the ids match, and all is a miss.
@@ -119,6 +123,37 @@ def _distinct_pairs(
             "left out of the relevance measures."
         )
     return relevant
+
+
+def _graded(inputs: Inputs, test: Numbered, gain: str, by_round: bool) -> Graded:
+    """The threshold plays no part, as in trec_eval."""
+    table = test.table
+    if "relevance" not in table.roles:
+        raise InputError(
+            f"{table.name} has no column of grades for {option('gain')}. "
+            f"Name it with {option('relevance_column')}, or leave the gain out."
+        )
+    grade = read_numbers(table, table.roles["relevance"], "relevance")
+    if grade[row := int(grade.argmin())] < 0:
+        raise table.fault(
+            row, f"the grade {grade[row]:g} is negative, so it has no gain. Write it as 0."
+        )
+    if grade[row := int(grade.argmax())] > HIGHEST_GRADE[gain]:
+        remedy = "Rescale the grades" + ("" if gain == "linear" else ", or use linear gain")
+        raise table.fault(
+            row,
+            f"the grade {grade[row]:g} is too high for {gain} gain, which takes at most "
+            f"{HIGHEST_GRADE[gain]:g}. {remedy}.",
+        )
+    keys = test.list_keys() * (int(test.item.max()) + 1) + test.item
+    _, first, pair = np.unique(keys, return_index=True, return_inverse=True)
+    if (differs := grade != grade[first][pair]).any():
+        row = int(differs.argmax())
+        raise table.fault(
+            row, f"this item has another grade at {table.place(first[pair[row]])}. Keep one."
+        )
+    rounds = inputs.rounds.add(test.round)[first] if by_round and test.round else None
+    return Graded(test.user[first], test.item[first], GAINS[gain](grade[first]), rounds)
 
 
 def _rounds_matter(inputs: Inputs, test: Numbered, runs: Collection[Numbered]) -> bool:

@@ -96,7 +96,7 @@ def per_user(
     k: int | Iterable[int] = 10,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """Relevance for each test user: run, k, user, HR, MRR, P, MAP, R and NDCG."""
+    """Relevance for each test user: run, k, user, HR, MRR, P, MAP, R, NDCG and any NDCG_graded."""
     ks = cutoffs(k)
     evaluation = evaluate(run, test, items, n_items, ks, options)
     return _noted(tables.user_table(evaluation, ks), evaluation)

@@ -88,6 +88,7 @@ def _add_measures(parser: argparse.ArgumentParser, command: str) -> None:
         ):
             add(f"--{role}", metavar="NAME", default=default, help=f"{default} (default), {others}")
         return
+    add("--gain", metavar="NAME", help="linear or exponential: add NDCG_graded")
     add("--gamma", type=float, metavar="X", help="patience in II-D and AI-D (default: 0.8)")
     add("--alpha", type=float, metavar="X", help="VoCD's largest cosine distance (default: 2)")
     add("--beta", type=float, metavar="X", help="disparity that VoCD tolerates (default: 0)")

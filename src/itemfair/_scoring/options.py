@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
-from typing import Any, TypedDict
+from typing import Any, Literal, TypedDict
 
 import numpy as np
 
@@ -27,6 +27,7 @@ class Options(TypedDict, total=False):
     """Keyword arguments of the scoring functions. Each is a flag of the command line too."""
 
     threshold: float | None
+    gain: Literal["linear", "exponential"] | None
     gamma: float
     alpha: float
     beta: float
@@ -156,8 +157,11 @@ def evaluate(
     for switch in ("drop_seen", "invalid_as_misses", "only_test_users"):
         if not isinstance(given.get(switch, False), bool | np.bool_):
             raise InputError(f"{switch} is {given[switch]!r}. Give True or False.")
-    if given.get("only_test_users") and test is None:
-        raise InputError(f"{option('only_test_users')} needs a test set: {option('test')}.")
+    if given.get("gain", "linear") not in ("linear", "exponential"):
+        raise InputError(f"gain is {given['gain']!r}. Give 'linear' or 'exponential'.")
+    for name in ("only_test_users", "gain"):
+        if given.get(name) and test is None:
+            raise InputError(f"{option(name)} needs a test set: {option('test')}.")
     if drop_seen and not seen:
         raise InputError(
             f"{option('drop_seen')} needs the training interactions: {option('seen')}."

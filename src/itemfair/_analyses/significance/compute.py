@@ -94,7 +94,9 @@ class _Ledger:
         counts, dcg, rbp, rest = np.hsplit(totals, self.span * np.arange(1, 4))
         depths, by_user = np.hsplit(rest, [self.longest + len(self.moves)])
         users, disparity, *sums = by_user.T
-        n_relevance = 0 if self.relevant is None else len(RELEVANCE)
+        n_relevance = 0
+        if self.relevant is not None:
+            n_relevance = len(RELEVANCE) + (self.relevant.graded is not None)
         relevance = sums[:n_relevance]
         popularity = [total / np.where(users, users, np.nan) for total in sums[n_relevance:]]
         fairness, rows = np.full((len(FAIRNESS), len(totals)), np.nan), np.flatnonzero(users)
