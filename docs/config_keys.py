@@ -1,4 +1,4 @@
-"""Writes the table of keys in config/README.md, from the schema."""
+"""Writes the tables of keys in config/README.md and docs/datasets.md, from the schema."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -9,6 +9,7 @@ import yaml
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "config/README.md"
+DATASETS = ROOT / "docs/datasets.md"
 HEADER = "| Key | Default | Meaning |\n|---|---|---|\n"
 
 
@@ -28,5 +29,16 @@ def page() -> str:
     return re.sub(re.escape(HEADER) + r"(\|.*\n)*", lambda _: table, PAGE.read_text())
 
 
+def datasets_page() -> str:
+    """This page sorts its keys into several tables, so each row is rewritten where it stands."""
+    schema = yaml.safe_load((ROOT / "workflow/schemas/dataset.schema.yaml").read_text())
+    text = DATASETS.read_text()
+    for row in rows(schema["$defs"]["dataset"]):
+        start = text.index(row[: row.index("` |") + 3])
+        text = text[:start] + row + text[text.index("\n", start) + 1 :]
+    return text
+
+
 if __name__ == "__main__":
+    DATASETS.write_text(datasets_page())
     PAGE.write_text(page())

@@ -5,7 +5,7 @@ import re
 import zipfile
 from pathlib import Path
 
-from itemfair._datasets.places import Definition
+from itemfair._datasets.protocol import Definition
 from itemfair._errors import InputError
 from itemfair._files.formats.content import DAMAGE, ZIP, read_bytes, unpack
 from itemfair._files.table.limits import check_size

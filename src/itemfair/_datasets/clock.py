@@ -1,12 +1,19 @@
-"""Finding a dataset's column of times, where its name is not a usual one."""
+"""A dataset's times: finding a column that has no usual name, and cutting it at given times."""
 
 import re
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from itemfair._arrays import Bools, Floats, Ints
 from itemfair._datasets.incomplete import NO_VALUE
+from itemfair._datasets.preprocess import Interactions
+from itemfair._datasets.protocol import Cut, in_words
 from itemfair._errors import InputError
 from itemfair._files.layouts.pairs import Pairs
 from itemfair._files.table.column_names import is_index, listed
@@ -23,7 +30,17 @@ _TIME_WORDS = re.compile(
     r"^(t|ts|dt|dat|day|week|month|year|epoch|when|step|created|updated)$|date|stamp|^time|^at$"
 )
 _DURATIONS = re.compile(r"dur|spent|(play|watch|dwell|view|read|run)[ _-]?time|zone", re.I)
+_EPOCH, _TICK = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
+_WRITABLE = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
+# Epoch times from 1973 to 2096, in seconds or a thousandth, millionth or billionth of one.
+_EPOCH_SECONDS, _PER_SECOND = (1e8, 4e9), (1, 10**3, 10**6, 10**9)
+_DIGITS = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 _CHOOSE = "Name the column of times with `time_column`, or set `order` to random or file."
+
+
+def _are_epochs(numbers: Ints | Floats, per_second: int) -> Bools:
+    first, last = _EPOCH_SECONDS
+    return (numbers >= first * per_second) & (numbers < last * per_second)
 
 
 def _looks(column: pa.ChunkedArray) -> str | None:
@@ -42,8 +59,7 @@ def _looks(column: pa.ChunkedArray) -> str | None:
     numbers = as_numbers([re.sub(r"[, ](?=\d{3}\b)", "", text).replace(",", ".") for text in texts])
     if numbers is None:
         return None
-    # From 1973 to 2096, in seconds or a thousandth, millionth or billionth of one.
-    epochs = [(numbers >= 1e8 * unit) & (numbers < 4e9 * unit) for unit in (1, 1e3, 1e6, 1e9)]
+    epochs = [_are_epochs(numbers, unit) for unit in _PER_SECOND]
     compact = all(re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d(\d{4}|\d{6})?", text) for text in texts)
     return "epochs" if compact or np.any(epochs, axis=0).mean() > 0.9 else "numbers"
 
@@ -104,3 +120,43 @@ def find_time(pairs: Pairs, third_is_guessed: bool) -> None:
         table.notes.append(
             f"{table.name} has no column of times, and {listed(unused)} went unused. {_CHOOSE}"
         )
+
+
+def _microseconds(numbers: Ints | Floats) -> Ints | None:
+    """Since 1970, if the numbers are dates such as 20220801, or epoch times in any unit."""
+    distinct, codes = np.unique(numbers, return_inverse=True)
+    first, last = (str(int(number)) for number in distinct[[0, -1]])
+    if len(first) == len(last) and len(first) in _DIGITS and "19" <= first <= last < "21":
+        texts = distinct.astype(np.int64).astype(str)
+        dates = pd.to_datetime(texts, format=_DIGITS[len(first)], errors="coerce")
+        if not dates.hasnans:
+            return np.asarray(dates, "datetime64[us]").astype(np.int64)[codes]
+    for per_second in _PER_SECOND:
+        if _are_epochs(numbers, per_second).mean() > 0.5:
+            ticks = numbers // 1000 if per_second > 10**6 else numbers * (10**6 // per_second)
+            return np.asarray(ticks if ticks.dtype.kind == "i" else ticks.round(), np.int64)
+    return None
+
+
+def periods_between(raw: Interactions, cuts: Sequence[Cut]) -> tuple[Ints, str]:
+    """For each row, how many of the cuts are at or before it. And the rows' span, in words."""
+    times: Any = raw.time
+    span = f"from {in_words(times.min().item())} to {in_words(times.max().item())}"
+    moments = [cut for cut in cuts if isinstance(cut, datetime)]
+    if not moments:
+        if raw.has_dates:
+            raise InputError(
+                f"`cut_at` holds numbers, but the column {raw.time_name} holds dates. Write "
+                "`cut_at` as dates too, such as 2022-08-01."
+            )
+        return np.sum([times >= cut for cut in cuts], axis=0), span
+    times = times if raw.has_dates else _microseconds(times)
+    if times is None:
+        raise InputError(
+            f"`cut_at` holds dates, but the column {raw.time_name} holds numbers {span}, which "
+            "are neither dates nor epoch times. Write `cut_at` in those numbers."
+        )
+    ends = np.clip([times.min(), times.max()], *((x - _EPOCH) // _TICK for x in _WRITABLE))
+    first, last = (in_words(_EPOCH + int(end) * _TICK) for end in ends)
+    ticks = [(moment - _EPOCH) // _TICK for moment in moments]
+    return np.searchsorted(ticks, times, side="right"), f"from {first} to {last}"

@@ -72,8 +72,10 @@ def with_histories(given: Mapping[str, Interactions]) -> Interactions:
     )
 
 
-def join_parts(given: Mapping[str, Interactions], threshold: float | None, order: str) -> Split:
-    """Number the parts together. Without "valid", it is the end of each user's training rows."""
+def join_parts(
+    given: Mapping[str, Interactions], threshold: float | None, order: str, cuts_valid: bool
+) -> Split:
+    """Number the parts together. A validation set is cut from the end of each user's rows."""
     rows = {name: kept_rows(raw, threshold, 1) for name, raw in given.items()}
     part = np.repeat([PARTS.index(name) for name in rows], [len(kept) for kept in rows.values()])
 
@@ -84,7 +86,7 @@ def join_parts(given: Mapping[str, Interactions], threshold: float | None, order
         return numbers, ids.labels.take(codes)
 
     (user, users), (item, items) = numbered("user"), numbered("item")
-    if "valid" not in given and len(rows["train"]):
+    if cuts_valid and len(rows["train"]):
         sequence = in_order(rows["train"], given["train"].time, order)
         sequence = sequence[np.argsort(user[sequence], kind="stable")]
         part[sequence] = last_of_each(user[sequence], VALIDATION_SHARE)

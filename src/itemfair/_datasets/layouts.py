@@ -11,8 +11,9 @@ from itemfair._datasets import incomplete
 from itemfair._datasets.archive import dataset_content
 from itemfair._datasets.clock import find_time
 from itemfair._datasets.histories import history_column, read_histories
-from itemfair._datasets.places import Definition, is_given_split
+from itemfair._datasets.places import is_given_split
 from itemfair._datasets.preprocess import Interactions
+from itemfair._datasets.protocol import Definition
 from itemfair._errors import InputError, suggest
 from itemfair._files.layouts.pairs import Pairs, read_pairs
 from itemfair._files.read import read_content, read_table
@@ -20,7 +21,7 @@ from itemfair._files.table.account import account, sizes
 from itemfair._files.table.column_names import plain
 from itemfair._files.table.kinds import DATASET, Known, Reading
 from itemfair._files.table.table import Table
-from itemfair._files.table.times import read_times
+from itemfair._files.table.times import holds_dates, read_times
 from itemfair._files.table.values import read_numbers
 
 log = logging.getLogger(__name__)
@@ -91,7 +92,10 @@ def read_interactions(
     counts = sizes(pairs.user.codes, pairs.item.codes, lengths, "{} rows for each user")
     log.info("Read %s", account(table, counts))
     time_name = None if time is None else table.title("time")
-    return Interactions(pairs.user, pairs.item, rating, time, time_name, table.notes, histories)
+    has_dates = time is not None and holds_dates(table)
+    return Interactions(
+        pairs.user, pairs.item, rating, time, time_name, table.notes, histories, has_dates
+    )
 
 
 def _check_named_columns(table: Table, reading: Reading, timed: bool, part: str | None) -> None:

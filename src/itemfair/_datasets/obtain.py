@@ -8,7 +8,6 @@ from itemfair._datasets.archive import dataset_content
 from itemfair._datasets.download import NotServed, download
 from itemfair._datasets.places import (
     RAW,
-    Definition,
     addresses,
     digest_of,
     download_name,
@@ -18,6 +17,7 @@ from itemfair._datasets.places import (
     is_given_split,
     own_paths,
 )
+from itemfair._datasets.protocol import Definition
 from itemfair._errors import InputError
 from itemfair._files.writing.atomic import sha256
 

@@ -4,8 +4,8 @@ import hashlib
 from collections.abc import Mapping
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
+from itemfair._datasets.protocol import Definition, check_protocol
 from itemfair._errors import InputError
 from itemfair._files.formats.part_files import part_files
 from itemfair._files.writing.atomic import read_json, sha256
@@ -13,51 +13,44 @@ from itemfair._files.writing.atomic import read_json, sha256
 RAW = Path("data/raw")
 GIVEN_PARTS = ("train", "valid", "test")
 SOURCE_KEYS = ("path", *GIVEN_PARTS, "url", "sha256", "member", "atomic", "packaged")
-Definition = Mapping[str, Any]
 
 
 def has_source(definition: Definition) -> bool:
-    return any(key in definition for key in SOURCE_KEYS if key not in ("sha256", "packaged"))
+    return any(definition.get(key) for key in SOURCE_KEYS if key not in ("sha256", "packaged"))
+
+
+def _given_parts(definition: Definition) -> list[str]:
+    """`valid` may be a file, or say that there is to be no such set."""
+    return [part for part in GIVEN_PARTS if not isinstance(definition.get(part, False), bool)]
 
 
 def is_given_split(definition: Definition) -> bool:
-    return any(part in definition for part in GIVEN_PARTS)
+    return bool(_given_parts(definition))
 
 
 def check_definition(name: str, definition: Definition) -> None:
     """Refuse keys that contradict each other, or that would go unused."""
-    where, split = f"dataset_catalogue.{name}", definition.get("split", "ratio")
-    if is_given_split(definition):
+    where, given = f"dataset_catalogue.{name}", _given_parts(definition)
+    if given:
         for part in ("train", "test"):
-            if part not in definition:
+            if part not in given:
                 raise InputError(f"{where} is given already split, but has no `{part}`. Add it.")
-        for key in ("path", "split", "ratios", "min_interactions"):
-            if key in definition:
-                raise InputError(
-                    f"{where} has `train` and `test`, which are used as they are, so `{key}` "
-                    f"cannot apply. Remove `{key}`, or give all interactions as `path` alone."
-                )
-        if len({path.resolve() for path in own_paths(definition).values()}) < sum(
-            part in definition for part in GIVEN_PARTS
-        ):
+        if len({path.resolve() for path in own_paths(definition).values()}) < len(given):
             raise InputError(f"{where} names one file for two parts. Give each part its own.")
     if len(addresses(definition)) > 1 and "sha256" not in definition:
         raise InputError(
             f"{where} has several addresses in `url`, but no `sha256` to show that they serve "
             "the same file. Add the file's digest, or keep one address."
         )
-    if split == "leave_one_out" and "ratios" in definition:
-        raise InputError(f"{where}: `split: leave_one_out` takes no `ratios`. Remove one of them.")
-    if split == "global_time" and definition.get("order") == "random":
-        raise InputError(
-            f"{where}: `split: global_time` cannot have `order: random`. Set `order` to time, "
-            "or to file if the rows are in the order in which they happened."
-        )
+    try:
+        check_protocol(definition, bool(given))
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
 
 
 def own_paths(definition: Definition) -> dict[str, Path]:
     """The user's own files or folders, by their key."""
-    keys = GIVEN_PARTS if is_given_split(definition) else ("path",)
+    keys = _given_parts(definition) or ["path"]
     return {key: Path(definition[key]).expanduser() for key in keys if key in definition}
 
 

@@ -2,28 +2,28 @@
 
 import logging
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from itemfair._datasets.clock import periods_between
 from itemfair._datasets.given import VALIDATION_SHARE, join_parts, joined, with_histories
 from itemfair._datasets.layouts import read_interactions
-from itemfair._datasets.places import Definition, file_names, find_all, is_given_split, own_paths
+from itemfair._datasets.places import file_names, find_all, is_given_split, own_paths
 from itemfair._datasets.preprocess import (
-    RATIOS,
     Interactions,
-    shares,
     sorted_as_published,
     split_interactions,
+    without_cold_users,
 )
+from itemfair._datasets.protocol import Definition, Protocol, in_words
 from itemfair._datasets.stored import PARTS, Split
 from itemfair._errors import InputError, counted
 from itemfair._files.table.kinds import Known
 from itemfair._files.table.oddities import lookalike_note
 from itemfair._files.table.values import Ids
 
-CORE = 5
 _PART_NAMES = {"train": "training", "valid": "validation", "test": "test"}
 _HELD_OUT_USERS = (
     " If the tested users have no training rows by design, as in Mult-VAE's protocol (strong "
@@ -31,6 +31,13 @@ _HELD_OUT_USERS = (
     "trained on. Add the rows that those users may show the model to `train`, or make the lists "
     "elsewhere and give them to `itemfair score`."
 )
+_NO_VALIDATION = (
+    "There is no validation set, so a network runs all its epochs, and the last one is kept."
+)
+_OF_COLD_USERS = {
+    "test": "they are scored all the same, which can change the order of the models",
+    "valid": "they help to choose epochs and hyperparameters all the same",
+}
 log = logging.getLogger(__name__)
 
 
@@ -53,11 +60,16 @@ def prepare_split(
             f"{' or '.join(names)}, the file of {dataset}, is gone. "
             "Put it back, set `mirror` as before, or fetch it again with --forcerun obtain."
         )
-    if is_given_split(definition):
-        prepared = _as_given(paths, definition)
+    protocol, is_given = Protocol.of(definition), is_given_split(definition)
+    if is_given:
+        prepared = _as_given(dataset, paths, definition, protocol)
     else:
-        prepared = _cut(paths["path"], definition, published_ties)
-    _check_usable(dataset, prepared.split, is_given_split(definition))
+        prepared = _cut(dataset, paths["path"], definition, protocol, published_ties)
+    _check_usable(dataset, prepared.split, is_given)
+    if protocol.drops_cold_users:
+        prepared = _drop_cold_users(dataset, prepared, protocol)
+    if not protocol.has_validation:
+        prepared = replace(prepared, protocol=f"{prepared.protocol} {_NO_VALIDATION}")
     prepared.notes.extend(_caveats(prepared.split))
     sizes = [len(user) for user, _ in prepared.split.parts.values()]
     log.info("For %s, %s", dataset, prepared.protocol)
@@ -65,42 +77,46 @@ def prepare_split(
     return prepared
 
 
-def _cut(path: Path, definition: Definition, published_ties: bool) -> Prepared:
-    method, ratios = definition.get("split", "ratio"), definition.get("ratios", RATIOS)
-    if method == "global_time":
+def _cut(
+    dataset: str, path: Path, definition: Definition, protocol: Protocol, published_ties: bool
+) -> Prepared:
+    if protocol.method == "global_time":
         definition = {"order": "time", **definition}
     raw = read_interactions(path, definition)
     if published_ties:
         raw = sorted_as_published(raw)
-    order, core = _order(raw, definition), definition.get("min_interactions", CORE)
-    split = split_interactions(raw, definition.get("threshold"), core, order, method, ratios)
+    order, periods = _order(raw, definition), None
+    remedy = "Change its `ratios`, or its `split` if most rows share one time."
+    if protocol.cuts:
+        periods, span = periods_between(raw, protocol.cuts)
+        remedy = (
+            f"Its `cut_at` is {' and '.join(map(in_words, protocol.cuts))}, and before filtering "
+            f"its times run {span}. Move the cut to where there are rows."
+        )
+    split = split_interactions(
+        raw,
+        protocol.threshold,
+        protocol.least,
+        order,
+        protocol.method,
+        protocol.ratios,
+        protocol.has_validation,
+        periods,
+    )
+    _refuse_empty(dataset, split, protocol, remedy)
 
-    steps = ["the latest row of each pair of user and item was kept"]
-    if definition.get("threshold") is not None:
-        steps.append(f"ratings under {definition['threshold']:g} were dropped")
-    if core > 1:
-        steps.append(f"users and items with fewer than {core} interactions were removed")
-    filters = " and ".join(filter(None, [", ".join(steps[:-1]), steps[-1]]))
     ordered = _order_words(raw, order)
     if published_ties:
         ordered += ", with tied times in the order of RecBole's unstable sort"
-    percents = "/".join(f"{float(100 * share):.3g}" for share in shares(ratios))
-    cut = {
-        "ratio": f"Each user's interactions were split {percents} into training, validation and "
-        f"test sets, {ordered}. The last two are rounded down, to no less than one row.",
-        "leave_one_out": f"With each user's interactions {ordered}, the last was held out for "
-        "testing and the one before it for validation.",
-        "global_time": f"All interactions were put {ordered} and split {percents} into training, "
-        "validation and test sets, at two points that all users share.",
-    }[method]
+    words = f"{protocol.filter_words()}. {protocol.cut_words(ordered)}"
     counts = [len(raw.user.labels), len(raw.item.labels), len(raw.user.codes)]
-    return Prepared(
-        split, counts, f"{filters}. {cut}", raw.notes + _lookalikes(raw.user, raw.item, definition)
-    )
+    return Prepared(split, counts, words, raw.notes + _lookalikes(raw.user, raw.item, definition))
 
 
-def _as_given(paths: Mapping[str, Path], definition: Definition) -> Prepared:
-    cut = "valid" not in paths
+def _as_given(
+    dataset: str, paths: Mapping[str, Path], definition: Definition, protocol: Protocol
+) -> Prepared:
+    cut = protocol.has_validation and "valid" not in paths
     given = {"train": read_interactions(paths["train"], definition, "train")}
     known = Known(given["train"].user.labels, given["train"].item.labels)
     for part in (part for part in paths if part != "train"):
@@ -108,27 +124,31 @@ def _as_given(paths: Mapping[str, Path], definition: Definition) -> Prepared:
     own_rows = len(given["train"].user.codes)
     if any(raw.histories for raw in given.values()):
         given["train"] = with_histories(given)
-    threshold, order = definition.get("threshold"), _order(given["train"], definition)
+    threshold, order = protocol.threshold, _order(given["train"], definition)
     rated = [_PART_NAMES[part] for part, raw in given.items() if raw.rating is not None]
     if threshold is not None and not rated:
         raise InputError(
             f"{paths['train']} and {paths['test']} have no rating column, which this dataset's "
             "`threshold` needs. Name it with `rating_column`, or change `threshold`."
         )
-    split = join_parts(given, threshold, order)
-    sets = "training and test sets" if cut else "training, validation and test sets"
-    protocol = f"the given {sets} were used"
+    split = join_parts(given, threshold, order, cut)
+    remedy = (
+        "Check its files and `threshold`. If users have one row each, give `valid` a file or false."
+    )
+    _refuse_empty(dataset, split, protocol, remedy)
+    sets = "training, validation and test sets" if "valid" in paths else "training and test sets"
+    words = f"the given {sets} were used"
     if threshold is None:
-        protocol += " without filtering."
+        words += " without filtering."
     else:
-        protocol += f", without the {' and '.join(rated)} ratings under {threshold:g}."
+        words += f", without the {' and '.join(rated)} ratings under {threshold:g}."
     if added := len(given["train"].user.codes) - own_rows:
-        protocol += (
+        words += (
             f" The training set also took {counted(added, 'interaction')} that only the rows' "
             "histories held."
         )
     if cut:
-        protocol += (
+        words += (
             f" No validation set was given, so one was cut from the training set: the last "
             f"{float(VALIDATION_SHARE):.0%} of each user's interactions, "
             f"{_order_words(given['train'], order)}."
@@ -140,7 +160,7 @@ def _as_given(paths: Mapping[str, Path], definition: Definition) -> Prepared:
             notes.append(f"{paths[part]}: {counted(repeats, 'repeated row')} counted once.")
     users, items = (joined([getattr(raw, r) for raw in given.values()]) for r in ("user", "item"))
     counts = [len(users.labels), len(items.labels), len(users.codes)]
-    return Prepared(split, counts, protocol, notes + _lookalikes(users, items, definition))
+    return Prepared(split, counts, words, notes + _lookalikes(users, items, definition))
 
 
 def _lookalikes(users: Ids, items: Ids, definition: Definition) -> list[str]:
@@ -159,25 +179,40 @@ def _order_words(raw: Interactions, order: str) -> str:
     return "in the file's order" if order == "file" else "in random order"
 
 
-def _check_usable(dataset: str, split: Split, is_given: bool) -> None:
+def _refuse_empty(dataset: str, split: Split, protocol: Protocol, remedy: str) -> None:
     for part in PARTS:
-        if not len(split.parts[part][0]):
-            remedy = (
-                "Check its files and `threshold`, and give `valid` if users have one row each."
-                if is_given
-                else "Change its `ratios`, or its `split` if most rows share one time."
-            )
+        if not len(split.parts[part][0]) and (part != "valid" or protocol.has_validation):
             raise InputError(f"The {_PART_NAMES[part]} set of {dataset} is empty. {remedy}")
-    rows = {part: np.bincount(split.parts[part][0], minlength=len(split.users)) for part in PARTS}
-    if rows["train"].max() == len(split.items):
+
+
+def _drop_cold_users(dataset: str, prepared: Prepared, protocol: Protocol) -> Prepared:
+    split = without_cold_users(prepared.split)
+    remedy = "None of its users has training rows, so `drop_cold_users` removed them all."
+    _refuse_empty(dataset, split, protocol, f"{remedy} Change the split, or set `valid: false`.")
+    words = "Every user has training rows, so none was removed for lack of them."
+    if dropped := len(prepared.split.users) - len(split.users):
+        words = (
+            f"Users without training rows were removed from all sets: {dropped:,} of "
+            f"{len(prepared.split.users):,}. Their items stay in the catalogue."
+        )
+    return replace(prepared, split=split, protocol=f"{prepared.protocol} {words}")
+
+
+def _check_usable(dataset: str, split: Split, is_given: bool) -> None:
+    rows = np.bincount(split.parts["train"][0])
+    if rows.max() == len(split.items):
         raise InputError(
-            f"User {split.users[int(rows['train'].argmax())].as_py()!r} of {dataset} has every "
+            f"User {split.users[int(rows.argmax())].as_py()!r} of {dataset} has every "
             "item in the training set, so there is nothing to recommend. Remove this user."
         )
     for role, labels, at in (("user", split.users, 0), ("item", split.items, 1)):
         trained, tested = split.parts["train"][at], split.parts["test"][at]
         if not np.bincount(trained, minlength=len(labels))[tested].any() and (is_given or not at):
-            remedy = "Ids are text, so write them alike." if is_given else "Change its `split`."
+            remedy = (
+                "Ids are text, so write them alike."
+                if is_given
+                else "Change its `split` or where it is cut."
+            )
             raise InputError(
                 f"The training and test sets of {dataset} have no {role} in common: one has "
                 f"{labels[int(trained[0])].as_py()!r}, the other {labels[int(tested[0])].as_py()!r}"
@@ -190,11 +225,15 @@ def _caveats(split: Split) -> list[str]:
     train, test = split.matrix("train"), split.matrix("test")
     trained, tested = np.diff(train.indptr) > 0, np.diff(test.indptr) > 0
     notes = []
-    if cold := int(np.count_nonzero(tested & ~trained)):
-        notes.append(
-            f"{counted(cold, 'test user')} of {np.count_nonzero(tested):,} without training "
-            "interactions: the models know nothing of them, and they are scored all the same."
-        )
+    for part, effect in _OF_COLD_USERS.items():
+        is_held = np.diff(split.matrix(part).indptr) > 0
+        if cold := int(np.count_nonzero(is_held & ~trained)):
+            share = 100 * cold / is_held.sum()
+            notes.append(
+                f"{counted(cold, f'{_PART_NAMES[part]} user')} of {is_held.sum():,} "
+                f"({share:.{0 if share >= 1 else 2}f}%) without training interactions: the models "
+                f"know nothing of them, and {effect}. `drop_cold_users: true` leaves them out."
+            )
     if untested := int(np.count_nonzero(~tested)):
         notes.append(f"{counted(untested, 'user')} without a test item, counted for fairness only.")
     if known := int(test.multiply(split.matrix("train", "valid")).count_nonzero()):

@@ -54,3 +54,12 @@ def test_keys_from_the_command_line_reach_the_fit():
     given = {"weight_decay": "1e-4", "require_pow": "true", "clip_grad_norm": {"max_norm": "5"}}
     found = with_keys("LightGCN", defaults=given).recipe("lastfm", "LightGCN").hyperparameters
     assert found == {"weight_decay": 1e-4, "require_pow": True, "clip_grad_norm": {"max_norm": 5}}
+
+
+@pytest.mark.parametrize("keys", [{"valid": "false"}, {"ratios": [8, 0, 2]}])
+def test_a_search_needs_a_validation_set(keys):
+    searching = {"hyperparameters": "search", "dataset_catalogue": {"ml-1m": keys}}
+    with pytest.raises(InputError, match=r"ml-1m has no validation set.*ItemKNN.*the test set"):
+        study(**searching)
+    assert study(**searching, datasets=["lastfm"]).is_searched("BPR")
+    assert not study(**searching, models=["Pop", "EASE"]).is_searched("EASE")

@@ -29,6 +29,11 @@ def test_the_default_study_replays_every_model_on_every_dataset():
         {"order": "random"},
         {"split": "leave_one_out"},
         {"ratios": [7, 1, 2]},
+        {"ratios": [9, 0, 1]},
+        {"valid": False},
+        {"min_user_interactions": 10},
+        {"min_item_interactions": 1},
+        {"split": "global_time", "cut_at": ["2000-12-01", "2001-01-01"]},
     ],
 )
 def test_another_protocol_has_no_quirks(change):
@@ -38,7 +43,8 @@ def test_another_protocol_has_no_quirks(change):
 
 
 def test_the_protocol_may_be_spelt_out_and_other_datasets_have_no_quirks():
-    spelt = {"ratios": [0.8, 0.1, 0.1], "min_interactions": 5, "split": "ratio"}
+    spelt = {"ratios": [0.8, 0.1, 0.1], "min_interactions": 9, "split": "ratio"}
+    spelt |= {"min_user_interactions": 5, "min_item_interactions": 5, "drop_cold_users": True}
     given = study(datasets=["ml-1m", "ml-100k"], dataset_catalogue={"ml-1m": spelt})
     assert given.outline.as_published == ["ml-1m"] and not given.has_published_ties("ml-100k")
     assert with_quirks(given, "ml-100k") == []
@@ -64,6 +70,8 @@ def test_the_inferred_floor_is_for_one_run_alone():
     other_rate = {"NGCF": {"per_dataset": {"lastfm": {"learning_rate": 0.005}}}}
     assert floor(study(model_catalogue=other_rate)) == floor(study(as_published=False)) == 0
     assert floor(study(training={"patience": 3})) == 0
+    decayed = [study(model_catalogue={"NGCF": {"defaults": {"weight_decay": x}}}) for x in (0, 1)]
+    assert list(map(floor, decayed)) == [90, 0]
     search = study(hyperparameters="search")
     points = search.points("lastfm", "NGCF")
     held = [values for point, values in points.items() if floor(search, point=point)]

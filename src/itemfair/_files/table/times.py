@@ -13,22 +13,27 @@ from itemfair._errors import option
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import read_ids, read_numbers
 
+_NUMBER = r"^[-+]?(\d*[.,]?\d+|[\d, ]+)([eE][-+]?\d+)?$"
 _DAY_AND_MONTH = r"^(\d{1,2})([./-])(\d{1,2})[./-]\d{2,4}\b"
 
 
+def holds_dates(table: Table) -> bool:
+    """Whether the times are dates, which are read as microseconds since 1970, and not numbers."""
+    column = table.column("time")
+    if pa.types.is_temporal(column.type):
+        return True
+    first = pc.utf8_trim_whitespace(column[:1].cast(pa.string()))
+    return not pc.match_substring_regex(first, _NUMBER)[0].as_py()
+
+
 def read_times(table: Table, date_order: str | None) -> Ints | Floats:
-    place = table.roles["time"]
-    column = table.columns[place]
-    if not pa.types.is_temporal(column.type):
-        if not column.null_count:
-            with suppress(pa.ArrowException):  # integers keep every digit of nanoseconds
-                return _in_one_unit(column.cast(pa.int64()).to_numpy())
-        first = pc.utf8_trim_whitespace(column[:1].cast(pa.string()))
-        if pc.match_substring_regex(first, r"^[-+]?(\d*[.,]?\d+|[\d, ]+)([eE][-+]?\d+)?$")[
-            0
-        ].as_py():
-            return _in_one_unit(read_numbers(table, place, "time"))
-    return _written_dates(table, date_order)
+    column = table.column("time")
+    if not pa.types.is_temporal(column.type) and not column.null_count:
+        with suppress(pa.ArrowException):  # integers keep every digit of nanoseconds
+            return _in_one_unit(column.cast(pa.int64()).to_numpy())
+    if holds_dates(table):
+        return _written_dates(table, date_order)
+    return _in_one_unit(read_numbers(table, table.roles["time"], "time"))
 
 
 def _in_one_unit(times: Ints | Floats) -> Ints | Floats:

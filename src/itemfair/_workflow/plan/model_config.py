@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from itemfair._datasets.protocol import Protocol
 from itemfair._errors import InputError
 from itemfair._models.recbole.defaults import default_hyperparameters, family, general_recommenders
 from itemfair._models.registry import SOLVERS
@@ -24,6 +25,20 @@ def check_models(config: Config, schema: Config) -> None:
         models.setdefault(name, {})
     for name, model in models.items():
         _check_model(name, model, config["dataset_catalogue"], schema)
+    if config["hyperparameters"] == "search":
+        _check_search(config)
+
+
+def _check_search(config: Config) -> None:
+    searched = [name for name in config["models"] if config["model_catalogue"][name].get("grid")]
+    for dataset in config["datasets"] if searched else []:
+        if not Protocol.of(config["dataset_catalogue"][dataset]).has_validation:
+            raise InputError(
+                f"{dataset} has no validation set, so `hyperparameters: search` has nothing to "
+                f"choose by for {', '.join(searched)}: choosing on the test set would inflate the "
+                "scores. Give the dataset a validation set, or set `hyperparameters: published` "
+                "and state the values in `model_catalogue`."
+            )
 
 
 def _algorithms() -> list[str]:

@@ -1,12 +1,11 @@
 """What the paper's own run was, and where a study's settings are the same as its."""
 
 import csv
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from itemfair._datasets.prepare import CORE
-from itemfair._datasets.preprocess import RATIOS, shares
+from itemfair._datasets.protocol import RATIOS, Definition, Protocol, shares
+from itemfair._models.recbole.defaults import are_alike
 from itemfair._models.recipe import Recipe, Schedule
 from itemfair._models.registry import SOLVERS, WITH_A_PUBLISHED_QUIRK
 from itemfair._seed import SEED
@@ -19,15 +18,14 @@ INFERRED_MIN_EPOCHS = {("lastfm", "NGCF"): 90}
 # Inferred too: it is RecBole's default, though the authors' config says ten.
 INFERRED_DECIMALS = 4
 
-Definition = Mapping[str, Any]
-
 
 def is_cut_as_in_paper(definition: Definition) -> bool:
     """Each user's rows 80/10/10, shuffled or by time."""
     if "train" in definition or definition.get("order") == "file":
         return False
-    by_ratio = definition.get("split", "ratio") == "ratio"
-    return by_ratio and shares(definition.get("ratios", RATIOS)) == shares(RATIOS)
+    protocol = Protocol.of(definition)
+    by_ratio = protocol.method == "ratio" and shares(protocol.ratios) == shares(RATIOS)
+    return by_ratio and protocol.has_validation
 
 
 class Paper:
@@ -53,12 +51,15 @@ class Paper:
             return list(csv.DictReader(file))
 
     def has_protocol(self, dataset: str, definition: Definition) -> bool:
-        """Whether this is one of the paper's datasets, filtered, ordered and cut as there."""
+        """Whether this is one of the paper's datasets, filtered, ordered and cut as there.
+
+        That cut leaves every user a training row, so `drop_cold_users` changes nothing.
+        """
         if dataset not in self.counts or not is_cut_as_in_paper(definition):
             return False
         theirs = self._datasets[dataset]
         is_alike = all(definition.get(key) == theirs.get(key) for key in ("threshold", "order"))
-        return is_alike and definition.get("min_interactions", CORE) == CORE
+        return is_alike and Protocol.of(definition).least == Protocol.of(theirs).least
 
     def recipe(self, dataset: str, model: str) -> Recipe | None:
         """How the paper fitted its model of this name, if it has one."""
@@ -84,7 +85,7 @@ class Paper:
         theirs = self.recipe(dataset, recipe.algorithm)
         if theirs is None or not self.has_draws(dataset, recipe.algorithm, recipe):
             return 0
-        same_values = recipe.hyperparameters == theirs.hyperparameters
+        same_values = are_alike(recipe.hyperparameters, theirs.hyperparameters)
         if not same_values or recipe.schedule.patience != Schedule.patience:
             return 0
         return INFERRED_MIN_EPOCHS.get((dataset, recipe.algorithm), 0)
