@@ -1,6 +1,7 @@
 """No column takes the wrong role, and each input can name its own."""
 
 import json
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -267,3 +268,14 @@ def test_a_part_of_the_table_does_not_judge_by_its_scores():
 def test_records_inside_an_answer(write):
     answer = {"count": 4, "results": [{"user": u, "items": items} for u, items in LISTS.items()]}
     assert scores(write("answer", json.dumps(answer)), TRUTH, **SIZES) == FULL
+
+
+@pytest.mark.parametrize("truth", [[["b"], ["a", "d"]], [["b", "d"], ["a", "d"]], ["b", "a"]])
+@pytest.mark.parametrize("as_text", [False, True])
+def test_lists_beside_their_truth_are_clean_input(truth, as_text, tmp_path):
+    lists = [["a", "b"], ["a", "c"]]
+    frame = pd.DataFrame({"user": [1, 2], "recommendations": lists, "target_items": truth})
+    frame.to_csv(tmp_path / "both.csv", index=False)
+    table = tmp_path / "both.csv" if as_text else frame
+    with warnings.catch_warnings(action="error", category=InputWarning):
+        assert itemfair.per_user(table, table, n_items=4, k=2)["MRR"].tolist() == [0.5, 1]

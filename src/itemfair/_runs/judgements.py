@@ -9,8 +9,15 @@ import numpy as np
 from itemfair._arrays import Bools, is_among
 from itemfair._errors import InputError, counted, option
 from itemfair._files.table.account import sizes
-from itemfair._files.table.column_names import listed, plain, unused_columns
+from itemfair._files.table.column_names import (
+    listed,
+    names_recommended,
+    plain,
+    unused_columns,
+    unused_places,
+)
 from itemfair._files.table.kinds import RUN, TEST, Reading
+from itemfair._files.table.probes import holds_lists
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import Ids, read_numbers
 from itemfair._measures.graded import GAINS, HIGHEST_GRADE, Graded
@@ -74,7 +81,7 @@ def _judge(table: Table, threshold: float | None, reading: Reading) -> Bools:
             f"{table.name} has no column of ratings for the threshold. "
             f"Name it with {option('relevance_column')}, or leave the threshold out."
         )
-    elif unused := [name for name in unused_columns(table) if "time" not in plain(name)]:
+    elif unused := _possible_judgements(table):
         table.notes.append(
             f"{table.name}: every row counts as relevant, and {listed(unused)} went unused. "
             f"{option('relevance_column')} names a column of judgements."
@@ -90,6 +97,16 @@ def _judge(table: Table, threshold: float | None, reading: Reading) -> Bools:
             f"because a value must be {rule}."
         )
     return wanted
+
+
+def _possible_judgements(table: Table) -> list[str]:
+    """The unused columns, but for times and the run's lists."""
+
+    def is_run(title: str, place: int) -> bool:
+        return names_recommended(title) and (table.from_lists or holds_lists(table.columns[place]))
+
+    titles = {place: table.header[place] for place in unused_places(table)}
+    return [x for place, x in titles.items() if "time" not in plain(x) and not is_run(x, place)]
 
 
 def _distinct_pairs(

@@ -7,7 +7,7 @@ import numpy as np
 from itemfair._arrays import Bools, Floats, Ints, places_in_groups
 from itemfair._errors import InputError, counted, option
 from itemfair._files.table.account import sizes
-from itemfair._files.table.column_names import listed, plain, unused_columns
+from itemfair._files.table.column_names import listed, names_truth, plain, unused_columns
 from itemfair._files.table.kinds import RUN, Reading
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import Ids, is_empty, read_numbers
@@ -85,7 +85,8 @@ def _order(
     table: Table, list_id: Ints, rank: Floats | None, score: Floats | None, reading: Reading
 ) -> Ints | slice:
     by_rating = score is not None and _is_by_rating(table)
-    if rank is None and (score is None or by_rating) and (unused := unused_columns(table)):
+    unused = [title for title in unused_columns(table) if not names_truth(title)]
+    if rank is None and (score is None or by_rating) and unused:
         order_of = "ratings" if by_rating else "rows"
         table.notes.append(
             f"{table.name}: lists follow the {order_of}, and {listed(unused)} went unused. "

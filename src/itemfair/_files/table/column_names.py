@@ -206,11 +206,13 @@ def rival_columns(table: Table, kind: Kind, reading: Reading) -> list[str]:
             if role == "item"
             else rf"({names})(idx|index|x|y)?|.+({ends})"
         )
+        is_truth = kind is TEST and names_truth(table.title(role))
         rivals = [
             title
             for at, title in enumerate(table.header)
             if at not in table.roles.values()
             and re.fullmatch(pattern, plain(title))
+            and not (is_truth and names_recommended(title))
             and not table.columns[at].equals(table.column(role))
         ]
         if rivals:
