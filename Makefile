@@ -6,8 +6,9 @@ BENCH ?=
 BIN := .venv/bin
 INSTALLED := .venv/installed
 PYTEST := $(BIN)/pytest --dist worksteal
+PACKAGES := import site; print(site.getsitepackages()[0])
 
-.PHONY: demo check test lint install bench
+.PHONY: demo check test lint install bench conventions recipes
 
 demo: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES) --configfile config/demo.yaml $(if $(CONFIG),--config $(CONFIG))
@@ -31,6 +32,12 @@ install: $(INSTALLED)
 bench: $(INSTALLED) .venv-peers/installed
 	$(BIN)/python benchmarks/run.py --peers .venv-peers/bin/python $(BENCH)
 
+conventions: $(INSTALLED) .venv-peers/installed
+	PYTHONPATH=tests $(BIN)/python -m peers.page .venv-peers/bin/python
+
+recipes: .venv-recipes/installed
+	.venv-recipes/bin/python -m pytest tests/peers/test_recipes.py
+
 $(INSTALLED): envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; v = sys.version_info[:2]; sys.exit(0 if (3, 11) <= v <= (3, 13) else \
 	"$(PYTHON) is Python %d.%d, which is too %s. itemfair needs 3.11 to 3.13: make PYTHON=python3.12 ..." \
@@ -43,6 +50,14 @@ $(INSTALLED): envs/requirements.txt pyproject.toml
 .venv-peers/installed: envs/peers.txt | $(INSTALLED)
 	$(BIN)/python -m venv .venv-peers
 	.venv-peers/bin/pip install --quiet --requirement envs/peers.txt
+	touch $@
+
+# It sees the packages of .venv, behind its own.
+.venv-recipes/installed: envs/peers-recipes.txt $(INSTALLED)
+	$(BIN)/python -m venv --clear --without-pip .venv-recipes
+	echo "import site; site.addsitedir('$$($(BIN)/python -c '$(PACKAGES)')')" \
+	> "$$(.venv-recipes/bin/python -c '$(PACKAGES)')/project.pth"
+	.venv-recipes/bin/python -m pip install --quiet --requirement envs/peers-recipes.txt
 	touch $@
 
 # Needs Graphviz.
