@@ -31,7 +31,6 @@ _TIME_WORDS = re.compile(
 )
 _DURATIONS = re.compile(r"dur|spent|(play|watch|dwell|view|read|run)[ _-]?time|zone", re.I)
 _EPOCH, _TICK = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
-_WRITABLE = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
 # Epoch times from 1973 to 2096, in seconds or a thousandth, millionth or billionth of one.
 _EPOCH_SECONDS, _PER_SECOND = (1e8, 4e9), (1, 10**3, 10**6, 10**9)
 _DIGITS = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
@@ -138,6 +137,13 @@ def _microseconds(numbers: Ints | Floats) -> Ints | None:
     return None
 
 
+def _date_words(microseconds: int) -> str:
+    try:
+        return in_words(_EPOCH + microseconds * _TICK)
+    except OverflowError:
+        return "a time beyond the calendar"
+
+
 def periods_between(raw: Interactions, cuts: Sequence[Cut]) -> tuple[Ints, str]:
     """For each row, how many of the cuts are at or before it. And the rows' span, in words."""
     times: Any = raw.time
@@ -156,7 +162,6 @@ def periods_between(raw: Interactions, cuts: Sequence[Cut]) -> tuple[Ints, str]:
             f"`cut_at` holds dates, but the column {raw.time_name} holds numbers {span}, which "
             "are neither dates nor epoch times. Write `cut_at` in those numbers."
         )
-    ends = np.clip([times.min(), times.max()], *((x - _EPOCH) // _TICK for x in _WRITABLE))
-    first, last = (in_words(_EPOCH + int(end) * _TICK) for end in ends)
+    first, last = (_date_words(int(end)) for end in (times.min(), times.max()))
     ticks = [(moment - _EPOCH) // _TICK for moment in moments]
     return np.searchsorted(ticks, times, side="right"), f"from {first} to {last}"
