@@ -28,6 +28,8 @@ from itemfair._files.read import is_path
 from itemfair._files.table.column_names import is_header
 from itemfair._files.table.kinds import RUN, Reading
 
+_TELLING_CELLS = 8  # fewer ids may fall along every row by chance, as scores do
+
 
 class Several(tuple[Any, ...]):
     """Runs that were given one by one, whatever each of them looks like."""
@@ -116,7 +118,7 @@ def _refuse_doubtful_pair(value: Any, name: str) -> None:
     first, second = grids
     if first.shape[1] < 2 or np.isnan(first).any() or np.isnan(second).any():
         return  # scores have no padding of NaN
-    only_one_falls = first.size >= 8 and never_rise(first) != never_rise(second)
+    only_one_falls = first.size >= _TELLING_CELLS and never_rise(first) != never_rise(second)
     types_differ = (first.dtype.kind == "f") != (second.dtype.kind == "f")
     if only_one_falls or types_differ or not are_like_two_runs(first, second):
         raise InputError(

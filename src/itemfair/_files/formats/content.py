@@ -30,6 +30,8 @@ _COMPRESSIONS: dict[bytes, Callable[[bytes], Any]] = {
 }
 DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 _CHUNK = 1 << 24
+_HEAD = 400  # bytes, in which UTF-16 shows its zeros
+_ZEROS_OF_UTF16 = 1 / 4  # of the bytes: Latin text has half, and other encodings have none
 _MARKS = {  # UTF-32 first, because its mark begins with UTF-16's
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -89,13 +91,13 @@ def decode(
 
     With `marks_damage`, a stray byte in UTF-8 becomes DAMAGED instead of an error.
     """
-    if encoding and b"\0" not in content[:400]:
+    head = content[:_HEAD]
+    if encoding and b"\0" not in head:
         with suppress(UnicodeDecodeError):  # the option may be for another of the files
             content.decode()
             encoding = None
     encoding = next((_MARKS[mark] for mark in _MARKS if content.startswith(mark)), encoding)
-    head = content[:400]
-    if encoding is None and head.count(0) > len(head) / 4:
+    if encoding is None and head.count(0) > _ZEROS_OF_UTF16 * len(head):
         encoding = "utf-16-be" if head[0::2].count(0) > head[1::2].count(0) else "utf-16-le"
     try:
         try:

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from itemfair._files.table.probes import Grid, has_fractions, repeats_within
+from itemfair._files.table.probes import MOST, SAMPLE, Grid, has_fractions, repeats_within
 
 SINGLE = (str, int, float, type(None))
 _AS_THEY_ARE = (str, int, float, list, tuple, dict, pd.DataFrame, pd.Series, np.generic)
+_TELLING_IDS = 100  # so many reach near the catalogue's highest id
+_ALIKE = 2  # so two runs' highest ids are within this factor
 
 
 def _is_from(library: str, value: Any) -> bool:
@@ -116,14 +118,14 @@ def _are_whole_scores(ids: Grid, values: Grid) -> bool:
 
 def are_like_two_runs(first: Grid, second: Grid) -> bool:
     """Whether two arrays of whole numbers both hold lists of ids, and from one catalogue."""
-    first, second = first[:1000], second[:1000]
+    first, second = first[:SAMPLE], second[:SAMPLE]
     if not first.size or repeats_within(first).any() or repeats_within(second).any():
         return False
     both = np.sort(np.hstack([first, second]), axis=1)
-    if np.count_nonzero(both[:, 1:] == both[:, :-1]) >= first.size / 2:
+    if np.count_nonzero(both[:, 1:] == both[:, :-1]) >= MOST * first.size:
         return True  # most users' lists share items
     smaller, larger = sorted([float(np.nanmax(first)), float(np.nanmax(second))])
-    return first.size >= 100 and larger <= 2 * smaller
+    return first.size >= _TELLING_IDS and larger <= _ALIKE * smaller
 
 
 def never_rise(values: Grid) -> bool:

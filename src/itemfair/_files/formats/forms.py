@@ -1,4 +1,4 @@
-"""The forms in which formats hand on cells that have no names. Named columns are a `Table`."""
+"""The forms of cells whose layout is open. A format hands on named columns as a `Table`."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -6,19 +6,23 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from itemfair._arrays import Bools, Floats, Ints, places_in_groups
 from itemfair._errors import InputError
 from itemfair._files.formats.foreign import is_collection, native
+from itemfair._files.table.column_names import candidates, plain
 from itemfair._files.table.kinds import Kind, Reading
 from itemfair._files.table.probes import Grid, as_numbers
 from itemfair._files.table.table import Table
+from itemfair._files.table.values import TEXT_TYPES, Ids
 
 Rows = Sequence[Sequence[str]]
 HEAD_ROWS = 200  # of text, which are looked at to tell how to read the rest
 ARRAY_HEAD_ROWS = 2000
+_NOTHING = pa.array(["", "NaN", "nan"])
 
 
 @dataclass
@@ -193,3 +197,77 @@ class LineHints:
     outgrow_header: bool  # a header of two names may stand above longer lines
     are_single_ids: bool  # each line is one id, which may hold spaces
     advice_on_long_lines: str
+
+
+@dataclass
+class Wide(Cells):
+    """A table that has a column of users, but none of items."""
+
+    table: Table
+    user: int
+    others: list[int]  # the places of the other columns
+    ranks: list[int]  # of those such as item_1, item_2, in order
+
+    @property
+    def cells(self) -> list[int]:
+        """The other columns, but for those that the user has named as rounds or models."""
+        roles = [role for role in ("round", "model") if role in self.reading.columns]
+        named = {plain(self.reading.columns[role]) for role in roles}
+        return [at for at in self.others if plain(self.table.header[at]) not in named]
+
+    def titles(self, places: list[int]) -> list[str]:
+        return [self.table.header[at] for at in places]
+
+    def grid(self, places: list[int], rows: int | None = None) -> Grid:
+        columns = [self.table.columns[at][:rows] for at in places]
+        if all(pa.types.is_integer(column.type) and not column.null_count for column in columns):
+            return np.column_stack([column.to_numpy() for column in columns])
+        grid = np.empty((len(columns[0]), len(columns)), dtype=object)
+        for at, column in enumerate(columns):
+            if column.type in TEXT_TYPES:
+                column = pc.utf8_trim_whitespace(column)
+                column = pc.if_else(pc.is_in(column, _NOTHING), None, column)
+                # A column with empty cells is one of floats to pandas, which writes 7 as 7.0.
+                column = pc.replace_substring_regex(column, r"^(-?\d+)\.0$", r"\1")
+            grid[:, at] = pd.Series(column.to_pylist(), dtype=object)
+        return grid
+
+    def traced(self, flat: Table, used: list[int]) -> Table:
+        """A table that was made of `grid(used)`, with this one's places, notes and rounds."""
+        table, rows = self.table, flat.numbers()
+        rest = [at for at in self.others if at not in used]
+        kept = self._telling_rows_apart(rest)
+        flat.header += self.titles(kept)
+        flat.columns += [table.columns[at].take(rows) for at in kept]
+        flat.left_out = self.titles([at for at in rest if at not in kept])
+        flat.origins, flat.unit, flat.ignored = table.numbers()[rows], table.unit, table.ignored
+        flat.notes = table.notes + flat.notes
+        return flat
+
+    def _telling_rows_apart(self, places: list[int]) -> list[int]:
+        """The columns of rounds or models, and any that may be if a user has several rows."""
+
+        def fitting(roles: Sequence[str]) -> set[int]:
+            header = self.table.header
+            found = (candidates(header, role, self.kind, self.reading) for role in roles)
+            return {at for each in found for at in each}
+
+        named = fitting([role for role in self.kind.optional if role in ("round", "model")])
+        users = self.table.columns[self.user]
+        if not places or pa.types.is_nested(users.type) or len(pc.unique(users)) == len(users):
+            return [at for at in places if at in named]
+        roles = [*self.kind.required, *self.kind.optional]
+        return [
+            at
+            for at in places
+            if at in named
+            or not any(candidates(self.titles([at]), r, self.kind, self.reading) for r in roles)
+        ]
+
+
+@dataclass
+class ItemTexts(Cells):
+    """A table's column of items, where each text may be one id or a whole list."""
+
+    table: Table
+    texts: Ids

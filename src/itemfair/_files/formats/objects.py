@@ -34,6 +34,9 @@ from itemfair._files.table.probes import Grid, has_fractions
 from itemfair._files.table.table import Table
 
 _MOST_FIELDS = 30  # of a record; a larger object maps ids to values
+_MOST_KEYS = 1000  # of all records together; more are ids, and each would become a column
+_DEEPEST_FIELD = 3  # records within records, which are searched for the user and the items
+_SPLIT_KEYS = {"columns", "data", "index", "index_names", "column_names"}  # of pandas' orients
 
 
 def open_object(given: Any, name: str, kind: Kind, reading: Reading) -> Table | Cells:
@@ -148,10 +151,10 @@ def holds_scores(series: "pd.Series[Any]", kind: Kind, reading: Reading) -> bool
 def _from_dict(
     content: Mapping[Any, Any], name: str, kind: Kind, reading: Reading
 ) -> Table | Cells:
-    keys = set(map(str, content)) if len(content) <= 5 else set()
+    keys = set(map(str, content)) if len(content) <= len(_SPLIT_KEYS) else set()
     if keys == {"schema", "data"}:  # pandas' orient="table"
         return open_collection(content["data"], name, kind, reading)
-    if {"columns", "data"} <= keys <= {"columns", "data", "index", "index_names", "column_names"}:
+    if {"columns", "data"} <= keys <= _SPLIT_KEYS:
         return _from_split(content, name, kind, reading)
     header = [str(key) for key in content]
     if not is_header(header, kind, reading):
@@ -212,7 +215,7 @@ def _nested_fields(record: Mapping[Any, Any], depth: int = 0) -> dict[str, Any]:
     """By their dotted names."""
     fields: dict[str, Any] = {}
     for key, value in record.items():
-        if isinstance(value, Mapping) and len(value) <= _MOST_FIELDS and depth < 3:
+        if isinstance(value, Mapping) and len(value) <= _MOST_FIELDS and depth < _DEEPEST_FIELD:
             inner = _nested_fields(value, depth + 1)
             fields |= {f"{key}.{name}": part for name, part in inner.items()}
         else:
@@ -266,7 +269,7 @@ def _from_split(content: Mapping[Any, Any], name: str, kind: Kind, reading: Read
 
 def _from_records(records: Sequence[Mapping[Any, Any]], name: str) -> Table:
     keys = list(dict.fromkeys(key for record in records for key in record))
-    if len(keys) > 1000:  # each would become a column
+    if len(keys) > _MOST_KEYS:
         raise InputError(f"{name} is a list of objects. Give one object from each user to a list.")
     columns = [to_arrow([record.get(key) for record in records]) for key in keys]
     table = from_arrow([str(key) for key in keys], columns, name)

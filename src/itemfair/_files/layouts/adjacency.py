@@ -7,22 +7,15 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
-from itemfair._files.formats.forms import Array, Entries, Keyed, Lines, Rows
+from itemfair._files.formats.forms import Array, Entries, Keyed, Lines, Rows, Wide
 from itemfair._files.formats.frames import to_arrow
 from itemfair._files.layouts import clues, lists
 from itemfair._files.layouts.keyed import read_keyed
-from itemfair._files.layouts.layout import (
-    CERTAIN,
-    LIKELY,
-    POSSIBLE,
-    RULED_OUT,
-    Evidence,
-    Layout,
-    Wide,
-)
+from itemfair._files.layouts.layout import CERTAIN, LIKELY, POSSIBLE, RULED_OUT, Evidence, Layout
 from itemfair._files.table.account import empty_lists_note
 from itemfair._files.table.kinds import RUN, Reading
 from itemfair._files.table.probes import (
+    MOST,
     as_numbers,
     has_fractions,
     repeats_within,
@@ -32,6 +25,8 @@ from itemfair._files.table.probes import (
 from itemfair._files.table.table import Table
 
 _HOLDS = "a user and then that user's items in each row"
+_EVEN_AS_ROWS = 0.9  # more lines than this of one length may be rows, a few of them cut short
+_TELLING_USERS = 100  # fewer first cells may all be users' ids by chance, as items are numbers too
 
 
 def _weigh_lines(lines: Lines) -> Evidence:
@@ -49,13 +44,13 @@ def _weigh_lines(lines: Lines) -> Evidence:
 
 def _hold_scored_entries(head: Rows) -> bool:
     entries = pa.array([cell for row in head for cell in row[1:]], pa.large_string())
-    return clues.are_single_entries(entries) and share_matching(entries, r"\.\d+$") > 0.5
+    return clues.are_single_entries(entries) and share_matching(entries, r"\.\d+$") > MOST
 
 
 def _are_unlike_rows(lines: Lines) -> bool:
     if not lines.is_even:
         commonest = max(Counter(map(len, lines.head)).values())
-        return lines.width > clues.WIDEST_ROW or commonest <= 0.9 * len(lines.head)
+        return lines.width > clues.WIDEST_ROW or commonest <= _EVEN_AS_ROWS * len(lines.head)
     # Only a run's lists are all equally long.
     if lines.kind is not RUN or lines.width <= 3 or _follow_an_index(lines.head):
         return False
@@ -69,7 +64,7 @@ def _follow_an_index(head: Rows) -> bool:
     """Whether the lines could be a row number, and then a user and an item."""
     changes = sum(above[1] != row[1] for above, row in pairwise(head))
     are_pairs = len({(row[1], row[2]) for row in head}) == len(head)
-    return are_pairs and 2 * (changes + 1) <= len(head)
+    return are_pairs and clues.ROWS_A_USER * (changes + 1) <= len(head)
 
 
 def _start_with_users(head: Rows, reading: Reading) -> bool:
@@ -83,7 +78,7 @@ def _start_with_users(head: Rows, reading: Reading) -> bool:
         return True
     is_known = share_among(pa.array(firsts), reading.known.users) == 1
     rises = bool((np.diff(numbers) > 0).all())
-    return len(head) >= 8 and (rises or (is_known and len(head) >= 100))
+    return len(head) >= clues.TELLING_ROWS and (rises or (is_known and len(head) >= _TELLING_USERS))
 
 
 def _read_lines(lines: Lines) -> Table:

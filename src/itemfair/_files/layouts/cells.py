@@ -8,23 +8,21 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from itemfair._errors import InputError, option
-from itemfair._files.formats.forms import Entries, Keyed
+from itemfair._files.formats.forms import Entries, ItemTexts, Keyed
 from itemfair._files.layouts import rows
 from itemfair._files.layouts.keyed import read_keyed
-from itemfair._files.layouts.layout import (
-    CERTAIN,
-    RULED_OUT,
-    Evidence,
-    ItemTexts,
-    Layout,
-    hinted,
-    suspected,
-)
+from itemfair._files.layouts.layout import CERTAIN, RULED_OUT, Evidence, Layout
 from itemfair._files.layouts.lists import LAYOUT as LISTS
 from itemfair._files.table.account import empty_lists_note
 from itemfair._files.table.column_names import plain, unused_columns
 from itemfair._files.table.kinds import RUN, Reading
-from itemfair._files.table.probes import share_among, share_matching
+from itemfair._files.table.probes import (
+    LARGE_SAMPLE,
+    MOST,
+    SMALL_SAMPLE,
+    share_among,
+    share_matching,
+)
 from itemfair._files.table.scored_entries import are_like_entries, split_entries
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import TEXT_TYPES, Ids, encode
@@ -34,7 +32,8 @@ _UNCLOSED = r"^\[[^\]]*[ ,;|][^\]]*$"
 _MARKS = ("|", ";", ",")
 _SEPARATED = r"\S[\s,;|]+\S"
 _QUOTED = re.compile(r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|([^\s,;|]+)""")
-_SAMPLE = 5000
+_COMMON = 0.2  # of the rows: a few ids hold a space or a comma, but not so many
+_LONG_LIST = 3  # parts, since one id often has two
 
 
 def _weigh_texts(items: ItemTexts) -> Evidence:
@@ -44,30 +43,29 @@ def _weigh_texts(items: ItemTexts) -> Evidence:
     if not pc.any(marked).as_py():
         return RULED_OUT
     doubtful = cells.labels.filter(marked)
-    doubtful = doubtful.filter(pc.not_equal(pc.utf8_lower(doubtful), "[pad]"))[:_SAMPLE]
+    doubtful = doubtful.filter(pc.not_equal(pc.utf8_lower(doubtful), "[pad]"))[:LARGE_SAMPLE]
     if not len(doubtful) or share_among(doubtful, reading.known.items):
         return RULED_OUT
     filled = cells.labels.filter(pc.not_equal(cells.labels, ""))
-    common = marked.to_numpy(zero_copy_only=False)[cells.codes].mean() > 0.2
-    bracketed = share_matching(filled[:_SAMPLE], f"{_BRACKETED}|{_UNCLOSED}") == 1
-    bracketed &= share_matching(filled[:_SAMPLE], _BRACKETED) > 0
+    common = marked.to_numpy(zero_copy_only=False)[cells.codes].mean() > _COMMON
+    bracketed = share_matching(filled[:LARGE_SAMPLE], f"{_BRACKETED}|{_UNCLOSED}") == 1
+    bracketed &= share_matching(filled[:LARGE_SAMPLE], _BRACKETED) > 0
     parts = pc.list_flatten(split_cells(doubtful))
-    are_known = share_among(parts, reading.known.items) > 0.5
+    are_known = share_among(parts, reading.known.items) > MOST
     are_codes = share_matching(parts, r"(?i)\d|^.pad.$") == 1
     is_plural = re.search(r"(s|list|seq)$", plain(table.title("item"))) is not None
     is_grouped = share_matching(doubtful, r"^[1-9]\d{0,2}([, ]\d{3})+$") == 1  # 1,234,567
-    is_long = (
-        len(parts) >= 3 * len(doubtful) or share_matching(doubtful, r"(\S[\s,;|]+\S.*){2}") > 0.5
-    )
+    is_long = len(parts) >= _LONG_LIST * len(doubtful)
+    is_long |= share_matching(doubtful, rf"({_SEPARATED}.*){{{_LONG_LIST - 1}}}") > MOST
 
     if _has_a_row_each(table):
-        are_scored = are_like_entries(parts) and share_matching(parts, r"\.\d+$") > 0.5
+        are_scored = are_like_entries(parts) and share_matching(parts, r"\.\d+$") > MOST
         are_lists = are_known or (common and (are_scored or (are_codes and is_long)))
         if bracketed or (are_lists and not is_grouped):
             return CERTAIN
-        is_unclear = common and (are_codes or is_plural or share_matching(doubtful, r"[|;]") > 0.5)
+        is_unclear = common and (are_codes or is_plural or share_matching(doubtful, r"[|;]") > MOST)
         is_suspect = common or are_codes
-    elif bracketed and unused_columns(table) and share_matching(doubtful, _SEPARATED) > 0.5:
+    elif bracketed and unused_columns(table) and share_matching(doubtful, _SEPARATED) > MOST:
         return CERTAIN  # another column may tell a user's lists apart
     else:
         is_unclear = common and (are_codes or are_known or bracketed) and not is_grouped
@@ -75,19 +73,19 @@ def _weigh_texts(items: ItemTexts) -> Evidence:
         is_suspect = are_known and not is_grouped
     seen = f"has {doubtful[0].as_py()[:40]!r} as an item, which could be a whole list or one id"
     if is_unclear:
-        return suspected(seen)
-    return hinted(seen) if is_suspect else RULED_OUT
+        return Evidence.suspected(seen)
+    return Evidence.hinted(seen) if is_suspect else RULED_OUT
 
 
 def refuse_lists_among_items(table: Table, item: Ids, reading: Reading) -> None:
     """Where lists come as lists, one of them may still be text."""
-    packed = item.labels.filter(pc.match_substring_regex(item.labels, _SEPARATED))[:100]
+    packed = item.labels.filter(pc.match_substring_regex(item.labels, _SEPARATED))[:SMALL_SAMPLE]
     if not len(packed) or share_among(packed, reading.known.items):
         return
     for label, parts in zip(packed, split_cells(packed), strict=True):
         parts = pc.utf8_trim_whitespace(parts.values)
         known = max(share_among(parts, ids) for ids in (item.labels, reading.known.items))
-        if len(parts) > 1 and known > 0.5 and share_matching(parts, r"\d") == 1:
+        if len(parts) > 1 and known > MOST and share_matching(parts, r"\d") == 1:
             raise table.fault(
                 int(np.argmax(item.codes == pc.index(item.labels, label).as_py())),
                 f"{label.as_py()[:40]!r} looks like a whole list. Write it as a list like the "
@@ -116,7 +114,7 @@ def split_cells(cells: pa.Array) -> pa.Array:
     """
     cells = pc.replace_substring_regex(cells, r"np\.\w+\(([^()]*)\)|tensor\((-?\d+)\)", r"\1\2")
     inner = pc.replace_substring_regex(cells, _BRACKETED, r"\1")
-    if share_matching(cells[:100], r"^\{"):  # a dict of item scores: 'a': 0.9 is 'a:0.9'
+    if share_matching(cells[:SMALL_SAMPLE], r"^\{"):  # a dict of item scores: 'a': 0.9 is 'a:0.9'
         inner = pc.replace_substring_regex(inner, r"""(['"]): ?([-+\d.eE]+)""", r":\2\1")
     inner = pc.if_else(pc.equal(pc.utf8_lower(cells), "[pad]"), cells, inner)
     if share_matching(inner, r"""^\s*['"]"""):
@@ -133,8 +131,7 @@ def split_cells(cells: pa.Array) -> pa.Array:
 def _read_texts(items: ItemTexts) -> Table:
     """A row for each item of each list. Scores or ranks that are packed alike are split too."""
     table, cells = items.table, items.texts
-    if (cut := pc.index(pc.match_substring_regex(cells.labels, _UNCLOSED), True).as_py()) >= 0:
-        row = int(np.argmax(cells.codes == cut))
+    if (row := cells.first_row(pc.match_substring_regex(cells.labels, _UNCLOSED))) is not None:
         raise table.fault(row, "this list is cut short: its bracket is not closed. Save it again.")
     lists = split_cells(cells.labels).take(cells.codes)
     lengths = pc.list_value_length(lists).to_numpy()
@@ -157,7 +154,7 @@ def _read_texts(items: ItemTexts) -> Table:
         raise InputError(f"{table.name} holds sets or objects, not lists. Give each item a row.")
     # A model may invent anything, but not in most slots.
     catalogue = items.reading.known.catalogue if items.reading.allows_invalid else None
-    if share_among(parts, catalogue) <= 0.5:
+    if share_among(parts, catalogue) <= MOST:
         _refuse_strays(flat, ids)
     if share_matching(ids.labels, r"^-?\d+\.0?$") == 1:  # an array of floats, printed
         whole = pc.replace_substring_regex(parts, r"\.0?$", "")
@@ -170,8 +167,7 @@ def _refuse_strays(flat: Table, items: Ids) -> None:
     stray = pc.match_substring_regex(labels, r"^\.\.\.$|^[\[(][^\])]*$|:\s*-?\d*\.\d|^\d+\s+\d+$")
     if share_matching(labels, r"^\d+: ?\d+$") == 1:  # with counts or ranks, in no order
         stray = pc.is_valid(labels)
-    if pc.any(stray).as_py():
-        row = int(np.argmax(items.codes == pc.index(stray, True).as_py()))
+    if (row := items.first_row(stray)) is not None:
         raise flat.fault(
             row,
             f"the list holds {items.label(row)[:40]!r}, so it is cut short or holds more than ids. "

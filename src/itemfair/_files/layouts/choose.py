@@ -5,8 +5,8 @@ from importlib import import_module
 from typing import Any
 
 from itemfair._errors import InputError, option, suggest
-from itemfair._files.formats.forms import Cells, Entries, LineHints, Lines
-from itemfair._files.layouts.layout import Evidence, Layout, Strength, Wide
+from itemfair._files.formats.forms import Cells, Entries, LineHints, Lines, Wide
+from itemfair._files.layouts.layout import Evidence, Layout, Strength
 from itemfair._files.layouts.nested_columns import unnested
 from itemfair._files.layouts.registry import LAYOUTS
 from itemfair._files.table.column_names import by_usual_name, is_index, rank_columns, user_column

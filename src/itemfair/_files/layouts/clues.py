@@ -12,6 +12,8 @@ from itemfair._files.formats.forms import AllLines, Array, Entries, Lines, Rows
 from itemfair._files.layouts.unnamed_columns import are_names, trec_columns
 from itemfair._files.table.kinds import DATASET, TEST, Reading
 from itemfair._files.table.probes import (
+    LARGE_SAMPLE,
+    MOST,
     PADDING,
     as_numbers,
     has_fractions,
@@ -22,6 +24,15 @@ from itemfair._files.table.probes import (
 from itemfair._files.table.scored_entries import are_like_entries
 
 WIDEST_ROW = 4  # user, item, rating, time
+ROWS_A_USER = 2  # on average, below which a first column is hardly one of users
+TELLING_ROWS = 8  # fewer may well rise, or stand in groups, by chance
+_LEAST_TIME = 1e8  # in epoch seconds, 1973: above nearly all ids, and below any log
+_TOP_RATING = 10  # no usual scale goes higher, or has more steps
+_ITEMS_A_GRADE = 4  # a column of items would have about as many values as the other
+_TOO_UNLIKELY = 0.02  # to be put down to chance
+_SORTED_BY_CHANCE = 5  # so many lines may each end above their second cell
+_KNOWN_IF_NEWEST = 0.2  # of the newest items, the catalogue still holds at least this share
+_LEAST_COUNTED = 3  # the line 0,1 is as likely a user and an item
 TITLE_REMARK = "the first line taken as a header"
 
 
@@ -51,15 +62,15 @@ def _thirds_are_values(head: Rows) -> bool:
     values, items = as_numbers(thirds), as_numbers([row[1] for row in head if len(row) > 1])
     if values is None or np.isnan(values).any():
         return False
-    if items is None or np.isnan(items).any() or (values.min() >= 1e8 > items.max()):
+    if items is None or np.isnan(items).any() or (values.min() >= _LEAST_TIME > items.max()):
         return True
-    if values.max() > 10 or values.min() < 0:
+    if values.max() > _TOP_RATING or values.min() < 0:
         return False
     if (values == 1).all() and all(len(row) == 3 for row in head):
         return True
     # How likely items would all be this small by chance.
     chance = (values.max() + 1) / (max(items.max(), values.max()) + 1)
-    return bool(chance ** len(values) < 0.02)
+    return bool(chance ** len(values) < _TOO_UNLIKELY)
 
 
 def _are_graded(numbers: Floats | None) -> bool:
@@ -67,14 +78,14 @@ def _are_graded(numbers: Floats | None) -> bool:
     if numbers is None or not (numbers[:, 2] > 0).all():  # 0 and -1 may be padding
         return False
     items, values = (len(np.unique(numbers[:, at])) for at in (1, 2))
-    return values <= min(10, items / 4)
+    return values <= min(_TOP_RATING, items / _ITEMS_A_GRADE)
 
 
 def _end_in_no_items(head: Rows, reading: Reading) -> bool:
     """Whether the second cells fit the catalogue, and many of the last do not."""
     seconds, lasts = ([row[at] for row in head] for at in (1, -1))
     items, values = as_numbers(seconds), as_numbers(lasts)
-    if items is not None and values is not None and values.min() >= 1e8 > items.max():
+    if items is not None and values is not None and values.min() >= _LEAST_TIME > items.max():
         return True  # times
     catalogue, n_items = reading.known.catalogue, reading.known.n_items
     if catalogue is not None:
@@ -84,10 +95,9 @@ def _end_in_no_items(head: Rows, reading: Reading) -> bool:
     else:
         return False
     # Sorted lines end in their newest items, and a catalogue made from training may lack those.
-    is_sorted = (
-        items is not None and values is not None and len(head) > 5 and (values > items).all()
-    )
-    return fit[0] == 1 and fit[1] <= 0.5 and (not is_sorted or fit[1] < 0.2)
+    rise = items is not None and values is not None and (values > items).all()
+    is_sorted = rise and len(head) > _SORTED_BY_CHANCE
+    return fit[0] == 1 and (fit[1] < _KNOWN_IF_NEWEST if is_sorted else fit[1] <= MOST)
 
 
 def has_title(lines: Lines) -> bool:
@@ -97,7 +107,7 @@ def has_title(lines: Lines) -> bool:
 def counts_columns(lines: Lines) -> bool:
     """Whether the first line is 0, 1, 2 and so on, as pandas heads an array that it saves."""
     first = lines.head[0]
-    return first == list(map(str, range(max(len(first), 3))))
+    return first == list(map(str, range(max(len(first), _LEAST_COUNTED))))
 
 
 def below_title(lines: Lines, is_titled: bool) -> AllLines:
@@ -113,8 +123,9 @@ def are_single_entries(texts: pa.Array) -> bool:
 
 
 def plain_ids(lines: AllLines, name: str) -> pa.Array:
-    stray = pc.match_substring_regex(lines.cells[:5000], r"^[\[(][^\])]*$|^\d+[ ,;|:]+\d")
-    if pc.any(stray).as_py() and not are_single_entries(lines.cells[:5000].filter(stray)):
+    head = lines.cells[:LARGE_SAMPLE]
+    stray = pc.match_substring_regex(head, r"^[\[(][^\])]*$|^\d+[ ,;|:]+\d")
+    if pc.any(stray).as_py() and not are_single_entries(head.filter(stray)):
         raise InputError(
             f"{name} has {lines.cells[pc.index(stray, True).as_py()].as_py()[:40]!r} as one id. "
             "Use one separator throughout, without brackets, or quote each whole list."
@@ -130,7 +141,7 @@ def may_be_matrix(numbers: Floats, n_items: int | None) -> bool:
         or np.isinf(numbers).any()
         or ((numbers == 0).sum(axis=1) > 1).any()
         or (missing[:, :-1] & ~missing[:, 1:]).any()
-        or (width > 2 and repeats_within(numbers).mean() > 0.5)
+        or (width > 2 and repeats_within(numbers).mean() > MOST)
         or (width == n_items and not (missing | np.isin(numbers, PADDING)).any())
     )
 

@@ -22,6 +22,7 @@ from itemfair._files.formats.objects import holds_scores
 from itemfair._files.table.account import empty_lists_note
 from itemfair._files.table.column_names import candidates
 from itemfair._files.table.kinds import EMBEDDINGS, RUN, Kind, Reading
+from itemfair._files.table.probes import SAMPLE
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import as_text, valid_text
 
@@ -117,7 +118,7 @@ def _entry_columns(
 def _doubts(name: str, types: set[type], columns: list[list[Any]], lengths: list[int]) -> list[str]:
     """Whole numbers where scores belong may be items."""
     items, scores = columns
-    if not all(str(score).isdecimal() for score in scores[: max(lengths[0], 1000)]):
+    if not all(str(score).isdecimal() for score in scores[: max(lengths[0], SAMPLE)]):
         return []
     if types == {list}:
         seen = f"pairs such as {[items[0], scores[0]]} were read as an item and its score"

@@ -16,20 +16,13 @@ from itemfair._files.formats.forms import (
     Lines,
     Scored,
     Vector,
+    Wide,
 )
 from itemfair._files.formats.frames import to_arrow
 from itemfair._files.layouts import clues
+from itemfair._files.layouts.clues import ROWS_A_USER
 from itemfair._files.layouts.keyed import read_keyed
-from itemfair._files.layouts.layout import (
-    CERTAIN,
-    LIKELY,
-    POSSIBLE,
-    RULED_OUT,
-    Evidence,
-    Layout,
-    Wide,
-    suspected,
-)
+from itemfair._files.layouts.layout import CERTAIN, LIKELY, POSSIBLE, RULED_OUT, Evidence, Layout
 from itemfair._files.table.account import empty_lists_note
 from itemfair._files.table.column_names import listed
 from itemfair._files.table.kinds import EMBEDDINGS, RUN, Kind
@@ -37,6 +30,7 @@ from itemfair._files.table.probes import Grid, has_fractions, repeats_within, sh
 from itemfair._files.table.table import Table
 
 _HOLDS = "one user's items in each row, without the user"
+_ALIKE = 3  # columns of items reach about the same highest id: within this factor
 
 
 def _weigh_lines(lines: Lines) -> Evidence:
@@ -47,16 +41,17 @@ def _weigh_lines(lines: Lines) -> Evidence:
         return POSSIBLE
     # A whole run in which most users have one item is hardly one of rows.
     firsts = {row[0] for row in lines.head}
-    is_thin = lines.kind is RUN and len(lines.head) < min(HEAD_ROWS, 2 * len(firsts))
-    return suspected() if is_thin or _are_alike(lines.numbers) else POSSIBLE
+    is_thin = lines.kind is RUN and len(lines.head) < min(HEAD_ROWS, ROWS_A_USER * len(firsts))
+    return Evidence.suspected() if is_thin or _are_alike(lines.numbers) else POSSIBLE
 
 
 def _are_alike(numbers: Floats) -> bool:
     """Whether the first column is like the others, and not one of users in their order."""
     first, highest = numbers[:, 0], numbers.max(axis=0)
-    is_grouped = np.count_nonzero(np.diff(first)) + 1 == len(np.unique(first)) <= len(first) / 2
+    groups = np.count_nonzero(np.diff(first)) + 1
+    is_grouped = groups == len(np.unique(first)) <= len(first) / ROWS_A_USER
     are_lists = not has_fractions(numbers) and not repeats_within(numbers).any()
-    return bool(are_lists and not is_grouped and highest.max() <= 3 * highest.min())
+    return bool(are_lists and not is_grouped and highest.max() <= _ALIKE * highest.min())
 
 
 def _weigh_array(array: Array) -> Evidence:
@@ -65,7 +60,7 @@ def _weigh_array(array: Array) -> Evidence:
     if clues.is_like_matrix(array):
         return POSSIBLE
     if _may_be_transposed(array):
-        return suspected(
+        return Evidence.suspected(
             f"has the shape {array.grid.shape}, and may be a row of users above a row of items",
             "Transpose it if so.",
         )

@@ -8,22 +8,14 @@ import pyarrow.compute as pc
 
 from itemfair._arrays import Floats
 from itemfair._errors import InputError
-from itemfair._files.formats.forms import ARRAY_HEAD_ROWS, Array, Entries, Lines, Sparse
+from itemfair._files.formats.forms import ARRAY_HEAD_ROWS, Array, Entries, Lines, Sparse, Wide
 from itemfair._files.formats.frames import to_arrow
 from itemfair._files.layouts import clues
 from itemfair._files.layouts.clues import WIDEST_ROW
-from itemfair._files.layouts.layout import (
-    CERTAIN,
-    POSSIBLE,
-    RULED_OUT,
-    Evidence,
-    Layout,
-    Wide,
-    suspected,
-)
+from itemfair._files.layouts.layout import CERTAIN, POSSIBLE, RULED_OUT, Evidence, Layout
 from itemfair._files.table.column_names import listed
 from itemfair._files.table.kinds import RUN, Kind
-from itemfair._files.table.probes import Grid, as_numbers
+from itemfair._files.table.probes import MOST, Grid, as_numbers
 from itemfair._files.table.table import Table
 
 _HOLDS = "a users x items matrix"
@@ -34,9 +26,9 @@ def _weigh_lines(lines: Lines) -> Evidence:
     if numbers is not None and lines.kind is not RUN and lines.width == n_items:
         if _is_mostly_empty(numbers, n_items):
             return CERTAIN
-        if (numbers == 0).mean() >= 0.5:
-            first = listed(lines.head[0])
-            return suspected(f"has no header, and starts with {first}: it may be users x items")
+        if (numbers == 0).mean() >= MOST:
+            seen = f"has no header, and starts with {listed(lines.head[0])}"
+            return Evidence.suspected(f"{seen}: it may be users x items")
     return POSSIBLE if lines.is_even and lines.width > WIDEST_ROW else RULED_OUT
 
 
@@ -44,7 +36,7 @@ def _weigh_array(array: Array) -> Evidence:
     if array.kind is RUN:
         if not clues.holds_no_ids(array):
             return RULED_OUT
-        return suspected(
+        return Evidence.suspected(
             "looks like users x items, or like scores without their ids",
             "Give each user a row of item ids, or the pair (ids, scores).",
         )
@@ -54,13 +46,13 @@ def _weigh_array(array: Array) -> Evidence:
         return RULED_OUT
     if _is_mostly_empty(array.numbers, array.reading.known.n_items):
         return CERTAIN
-    return suspected(f"has the shape {array.grid.shape}, and may be users x items")
+    return Evidence.suspected(f"has the shape {array.grid.shape}, and may be users x items")
 
 
 def _weigh_sparse(sparse: Sparse) -> Evidence:
     if sparse.kind is not RUN:
         return CERTAIN
-    return suspected(
+    return Evidence.suspected(
         "is a sparse matrix, which could hold scores or ranks",
         "Unless higher is better, give it as a data frame with ranks.",
     )
@@ -73,15 +65,14 @@ def _weigh_wide(wide: Wide) -> Evidence:
     titles = wide.titles(wide.ranks)
     # Bare numbers name ranks as often as items.
     are_bare = wide.kind is not RUN and re.fullmatch(r"\d+", titles[0].strip())
-    if are_bare or clues.may_be_matrix(numbers, None):
-        return suspected(f"has the columns {listed(titles)}, which could be ranks or items")
-    return RULED_OUT
+    doubt = Evidence.suspected(f"has the columns {listed(titles)}, which could be ranks or items")
+    return doubt if are_bare or clues.may_be_matrix(numbers, None) else RULED_OUT
 
 
 def _is_mostly_empty(numbers: Floats, n_items: int | None) -> bool:
     """A column for each item of the catalogue, most cells empty, and not as padding would be."""
     empty = np.isnan(numbers) | (numbers == 0)
-    fits = numbers.shape[1] == n_items and numbers.shape[1] > WIDEST_ROW and empty.mean() > 0.5
+    fits = numbers.shape[1] == n_items and numbers.shape[1] > WIDEST_ROW and empty.mean() > MOST
     return bool(fits and (empty[:, :-2] & empty[:, 1:-1] & ~empty[:, 2:]).any())
 
 

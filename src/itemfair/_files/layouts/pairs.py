@@ -8,14 +8,14 @@ import pyarrow.compute as pc
 
 from itemfair._arrays import Ints
 from itemfair._errors import InputError, option
+from itemfair._files.formats.forms import ItemTexts
 from itemfair._files.layouts.cells import refuse_lists_among_items
 from itemfair._files.layouts.choose import in_chosen_layout
-from itemfair._files.layouts.layout import ItemTexts
 from itemfair._files.table import padding
 from itemfair._files.table.account import empty_lists_note
 from itemfair._files.table.kinds import Kind, Reading
 from itemfair._files.table.oddities import check_brackets, total_note
-from itemfair._files.table.probes import share_among
+from itemfair._files.table.probes import LARGE_SAMPLE, MOST, SAMPLE, share_among
 from itemfair._files.table.scored_entries import split_entries
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import TEXT_TYPES, Ids, read_ids
@@ -107,7 +107,7 @@ def _only(ids: Ids, rows: Ints) -> Ids:
 
 
 def _refuse_unsplit_entries(table: Table, item: Ids) -> None:
-    if pc.all(pc.match_substring_regex(item.labels[:5000], r"^\d+:\d+$")).as_py():
+    if pc.all(pc.match_substring_regex(item.labels[:LARGE_SAMPLE], r"^\d+:\d+$")).as_py():
         raise table.fault(
             0,
             f"{item.label(0)!r} could be an id, or an item with a score, a count or a rank. Give "
@@ -123,12 +123,12 @@ def _refuse_empty(table: Table, items: int) -> None:
 
 
 def _refuse_scores_as_ids(table: Table, item: Ids) -> None:
-    fractions = pc.match_substring_regex(item.labels[:1000], r"^-?(\d+\.\d*[1-9]\d*(e-\d+)?|inf)$")
+    pattern = r"^-?(\d+\.\d*[1-9]\d*(e-\d+)?|inf)$"
     if table.column("item").type in TEXT_TYPES:
-        # As text, 2101.00123 may well be an id, but hardly 0.93.
-        fractions = pc.match_substring_regex(item.labels[:1000], r"^-?0\.\d*[1-9]\d*(e-\d+)?$")
-    if pc.any(fractions).as_py() and (table.from_lists or pc.mean(fractions).as_py() > 0.5):
-        row = int(np.argmax(item.codes == pc.index(fractions, True).as_py()))
+        pattern = r"^-?0\.\d*[1-9]\d*(e-\d+)?$"  # as text, 2101.00123 may well be an id
+    fractions = pc.match_substring_regex(item.labels[:SAMPLE], pattern)
+    row = item.first_row(fractions)
+    if row is not None and (table.from_lists or pc.mean(fractions).as_py() > MOST):
         raise table.fault(
             row,
             f"the item {item.label(row)!r} looks like a score, not an id. Give ids where the items "

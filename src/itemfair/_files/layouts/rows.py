@@ -3,29 +3,26 @@
 import numpy as np
 import pandas as pd
 
-from itemfair._arrays import Ints, places_in_groups
+from itemfair._arrays import Floats, Ints, places_in_groups
 from itemfair._errors import InputError, counted, option
-from itemfair._files.formats.forms import ARRAY_HEAD_ROWS, HEAD_ROWS, Array, Entries, Lines
+from itemfair._files.formats.forms import (
+    ARRAY_HEAD_ROWS,
+    HEAD_ROWS,
+    Array,
+    Entries,
+    ItemTexts,
+    Lines,
+)
 from itemfair._files.formats.frames import from_arrow, to_arrow
 from itemfair._files.layouts import clues
-from itemfair._files.layouts.clues import WIDEST_ROW
-from itemfair._files.layouts.layout import (
-    CERTAIN,
-    LIKELY,
-    POSSIBLE,
-    RULED_OUT,
-    Evidence,
-    ItemTexts,
-    Layout,
-    Strength,
-    hinted,
-    suspected,
-)
+from itemfair._files.layouts.clues import ROWS_A_USER, TELLING_ROWS, WIDEST_ROW
+from itemfair._files.layouts.layout import CERTAIN, LIKELY, POSSIBLE, RULED_OUT, Evidence, Layout
 from itemfair._files.layouts.nested_columns import unnested
 from itemfair._files.layouts.unnamed_columns import row_columns, unnamed_columns, unnamed_shape
 from itemfair._files.table.column_names import listed
 from itemfair._files.table.kinds import EMBEDDINGS, RUN, Reading
 from itemfair._files.table.probes import (
+    MOST,
     PADDING,
     Grid,
     as_numbers,
@@ -37,7 +34,13 @@ from itemfair._files.table.table import Table
 from itemfair._files.table.values import as_text
 
 _HOLDS = "a user and one item in each row"
-_MAY_HOLD_USERS = hinted("has a first column that could hold users")
+_MAY_HOLD_USERS = Evidence.hinted("has a first column that could hold users")
+_REPEATING = 0.8  # distinct values for each row, up to which more repeat than a stray few
+_COVERING = 0.8  # of the users, which an array with a row each covers: some have no test item
+_NEARLY_ALL = 0.9  # of the first cells: items' ids match users' in part, but seldom so well
+_DISTINCT_BY_CHANCE = 3  # so many first items may all differ, or stand in groups
+_MATCHING_ROWS = 20  # so many rows do not match the number of users by chance
+_USERS_A_RANK = 3  # ranks take far fewer values than users do, and items do not
 
 
 def _weigh_lines(lines: Lines) -> Evidence:
@@ -52,7 +55,7 @@ def _weigh_lines(lines: Lines) -> Evidence:
         is_triples = lines.is_even and lines.width == 3
         is_likely = is_triples and any(row[1] == row[2] for row in lines.head)
     return Evidence(
-        Strength.LIKELY if is_likely else Strength.POSSIBLE,
+        (LIKELY if is_likely else POSSIBLE).strength,
         f"has no header, and starts with {listed(lines.head[0])}, "
         "which can be read in several ways",
         f"If a line has one item, name the columns in order with {option(kind.header_option)}, "
@@ -72,7 +75,7 @@ def _weigh_entries(cells: Entries) -> Evidence:
         )
         if is_rated or cells.reading.header:
             return CERTAIN
-    return suspected("holds tuples, which could be rows or lists")
+    return Evidence.suspected("holds tuples, which could be rows or lists")
 
 
 def _weigh_array(array: Array) -> Evidence:
@@ -90,18 +93,19 @@ def _weigh_run_array(array: Array) -> Evidence:
     if clues.holds_no_ids(array) or pd.isna(head[:, :2]).any():
         return RULED_OUT
     user, item = (pd.factorize(np.asarray(texts_of(head[:, at])))[0] for at in (0, 1))
-    n_users = user.max() + 1
+    n_users, rank = user.max() + 1, as_numbers(head[:, 2]) if array.width > 2 else None
     repeats_pairs = len(np.unique(user * len(head) + item)) < len(head)
-    if repeats_pairs or len(head) < 2 * n_users:
+    if repeats_pairs or len(head) < ROWS_A_USER * n_users:
         # Rows in no order show themselves only by their ranks.
-        if len(head) == ARRAY_HEAD_ROWS and _has_few_ranks(head):
-            return suspected("has a third column like ranks")
+        if len(head) == ARRAY_HEAD_ROWS and rank is not None and _are_few_ranks(rank, head):
+            return Evidence.suspected("has a third column like ranks")
         return RULED_OUT
     if _has_stated_header(array):
         return CERTAIN
     is_grouped = n_users > 1 and (np.diff(user) >= 0).all()
-    if (n_users > 1 and _are_ranks(user, head)) or (is_grouped and len(head) >= 8):
-        return suspected("has a first column like users', not items'")
+    has_ranks = n_users > 1 and rank is not None and _are_ranks(user, rank)
+    if has_ranks or (is_grouped and len(head) >= TELLING_ROWS):
+        return Evidence.suspected("has a first column like users', not items'")
     return _MAY_HOLD_USERS if is_grouped else RULED_OUT
 
 
@@ -121,7 +125,7 @@ def _weigh_other_array(array: Array) -> Evidence:
 def _weigh_first_column(array: Array) -> Evidence:
     """Where it may hold the users of the runs, reading it as items would be a guess."""
     users, rows = array.reading.known.users, len(array.grid)
-    doubt = suspected(f"has the shape {array.grid.shape}, and could be rows or lists")
+    doubt = Evidence.suspected(f"has the shape {array.grid.shape}, and could be rows or lists")
     if users is None:
         return doubt
     codes, distinct = pd.factorize(array.grid[:, 0])
@@ -129,22 +133,22 @@ def _weigh_first_column(array: Array) -> Evidence:
     is_grouped = bool((np.diff(codes) >= 0).all()) and 1 < len(first) < rows
     are_distinct = len(first) == rows
     among_users = share_among(first, users)
-    if among_users <= 0.5 and share_among(users, first) <= 0.5:
-        return doubt if is_grouped and rows >= 8 and len(first) <= 0.8 * rows else RULED_OUT
+    if among_users <= MOST and share_among(users, first) <= MOST:
+        repeats = rows >= TELLING_ROWS and len(first) <= _REPEATING * rows
+        return doubt if is_grouped and repeats else RULED_OUT
     if array.reading.has_row_ids:
         has_a_row_each = rows == len(users)
     else:
-        numbers_are_users = share_among(texts_of(np.arange(rows)), users) >= 0.8
-        has_a_row_each = numbers_are_users and rows >= 0.8 * len(users)
+        numbers_are_users = share_among(texts_of(np.arange(rows)), users) >= _COVERING
+        has_a_row_each = numbers_are_users and rows >= _COVERING * len(users)
     if not has_a_row_each:
         return doubt
     if among_users < 1:
-        is_like_users = is_grouped or (are_distinct and among_users > 0.9)
-        return doubt if rows >= 8 and is_like_users else RULED_OUT
-    if rows > 3 and (is_grouped or are_distinct):
+        is_like_users = is_grouped or (are_distinct and among_users > _NEARLY_ALL)
+        return doubt if rows >= TELLING_ROWS and is_like_users else RULED_OUT
+    if rows > _DISTINCT_BY_CHANCE and (is_grouped or are_distinct):
         return doubt
-    # So many rows do not match the number of users by chance.
-    return RULED_OUT if rows == len(users) >= 20 else _MAY_HOLD_USERS
+    return RULED_OUT if rows == len(users) >= _MATCHING_ROWS else _MAY_HOLD_USERS
 
 
 def _has_stated_header(array: Array) -> bool:
@@ -161,21 +165,15 @@ def _are_ids_then_values(head: Grid, reading: Reading) -> bool:
     return has_fractions(values) and not has_fractions(ids) and bool((ids != 0).any(axis=0).all())
 
 
-def _are_ranks(user: Ints, head: Grid) -> bool:
-    rank = as_numbers(head[:, 2]) if head.shape[1] > 2 else None
-    if rank is None:
-        return False
+def _are_ranks(user: Ints, rank: Floats) -> bool:
     order = np.lexsort((rank, user))
     return bool((rank[order] - places_in_groups(user[order]) == rank.min()).all())
 
 
-def _has_few_ranks(head: Grid) -> bool:
-    rank = as_numbers(head[:, 2]) if head.shape[1] > 2 else None
-    if rank is None:
-        return False
+def _are_few_ranks(rank: Floats, head: Grid) -> bool:
     values = np.unique(rank)
     is_sequence = values[0] in (0, 1) and len(values) > 1 and (np.diff(values) == 1).all()
-    return bool(is_sequence and 3 * len(values) < len(pd.unique(head[:, 0])))
+    return bool(is_sequence and _USERS_A_RANK * len(values) < len(pd.unique(head[:, 0])))
 
 
 def _read_lines(lines: Lines) -> Table:

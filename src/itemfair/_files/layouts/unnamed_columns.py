@@ -20,6 +20,10 @@ _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?|-inf(inity)?", 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
 _GRADE = re.compile(r"-?\d([.,]\d+)?|10([.,]0+)?")
 _QRELS = ["user", "", "item", "relevance"]
+_TREC_RUN = ["user", "", "item", "rank", "score", "tag"]
+_TIME_DIGITS = 8  # a time has at least as many, as in 20240131
+_PAIRS_A_ROUND = 2  # if a user has this many third cells for each second, the second is no item
+_NAMES_SHOWN = 8  # more would not fit a message
 
 
 def unnamed_shape(header: list[str]) -> str:
@@ -67,7 +71,7 @@ def _remedy(kind: Kind, width: int) -> str:
 def _example_header(kind: Kind, width: int) -> str:
     """A name for every column, since fewer are refused."""
     names = [*kind.required, *(f"column{at + 1}" for at in range(len(kind.required), width))]
-    example = ",".join(names if width <= 8 else [*names[:3], "...", names[-1]])
+    example = ",".join(names if width <= _NAMES_SHOWN else [*names[:3], "...", names[-1]])
     return f"{example} if the items come first" if kind is ITEMS and width > 1 else example
 
 
@@ -90,7 +94,7 @@ def row_columns(rows: Rows, name: str, kind: Kind) -> list[str]:
             f"{option(kind.header_option)}: user,item,rank or user,item,score. But if all three "
             f"are items, set {option(kind.layout_option)} to lists."
         )
-    if width == 4 and _may_be_qrels(rows):
+    if width == len(_QRELS) and _may_be_qrels(rows):
         raise InputError(
             f"{name} has no header, and its items could be in the second column or, as in TREC's "
             f"qrels, the third. Say which with {option(kind.header_option)}: "
@@ -104,18 +108,18 @@ def row_columns(rows: Rows, name: str, kind: Kind) -> list[str]:
 def trec_columns(rows: Rows, kind: Kind) -> list[str] | None:
     """The columns of a TREC run or of qrels, whose second column means nothing."""
     width = max(map(len, rows))
-    if kind in (EMBEDDINGS, USERS) or width not in (4, 6):
+    if kind in (EMBEDDINGS, USERS) or width not in (len(_QRELS), len(_TREC_RUN)):
         return None
     is_usual = {row[1] if len(row) > 1 else "" for row in rows} <= {"Q0", "q0", "0"}
     is_even = min(map(len, rows)) == width
-    if width == 6 and kind in (RUN, ITEMS):
+    if width == len(_TREC_RUN) and kind in (RUN, ITEMS):
         tagged = is_even and len({row[5] for row in rows}) == 1 and not rows[0][5][-1:].isdigit()
         ranked = is_even and all(row[3].isdigit() and _NUMBER.fullmatch(row[4]) for row in rows)
         # Adjacency lines of five items start with 0 where that item is the most popular.
         is_listed = all(cell.isdigit() for row in rows for cell in row) and not _users_repeat(rows)
         if (is_usual and not is_listed) or (tagged and ranked):
-            return ["user", "", "item", "rank", "score", "tag"]
-    elif width == 4 and kind is not RUN:
+            return _TREC_RUN
+    elif width == len(_QRELS) and kind is not RUN:
         graded = is_even and all(_GRADE.fullmatch(row[3]) for row in rows)
         if is_usual and (graded or _users_repeat(rows) or rows[0][1] != "0"):
             return _QRELS
@@ -138,13 +142,14 @@ def _pairs(rows: Rows, column: int) -> int:
 
 def _may_be_qrels(rows: Rows) -> bool:
     """Whether the last column is more like grades than times, and the third is no rating."""
-    if min(map(len, rows)) < 4:
+    if min(map(len, rows)) < len(_QRELS):
         return False
     graded = all(_GRADE.fullmatch(row[3]) for row in rows)
     if all(_GRADE.fullmatch(row[2]) for row in rows):
         few = len({row[1] for row in rows}) < len({row[2] for row in rows})
         return graded and few and _pairs(rows, 2) == len(rows)
-    return graded or (2 * _pairs(rows, 1) <= _pairs(rows, 2) and len(rows[0][3]) < 8)
+    repeats = _PAIRS_A_ROUND * _pairs(rows, 1) <= _pairs(rows, 2)
+    return graded or (repeats and len(rows[0][3]) < _TIME_DIGITS)
 
 
 def are_names(rows: Rows, kind: Kind, reading: Reading) -> bool:

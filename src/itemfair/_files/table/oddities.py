@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 from itemfair._arrays import Bools
 from itemfair._errors import counted, option
 from itemfair._files.table.kinds import Kind, Reading
+from itemfair._files.table.probes import MOST
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import TEXT_TYPES, Ids, encode
 
@@ -52,7 +53,7 @@ def check_brackets(table: Table, user: Ids, item: Ids, kind: Kind, reading: Read
         if not len(rows):
             continue
         found = f"the {role} {ids.label(rows[0])[:40]!r} has an unmatched bracket"
-        is_in_most_lists = len(np.unique(user.codes[rows])) > len(user.labels) / 2
+        is_in_most_lists = len(np.unique(user.codes[rows])) > MOST * len(user.labels)
         are_pieces = pc.all(pc.match_substring_regex(ids.labels.filter(unmatched), _PIECE)).as_py()
         if is_in_most_lists and are_pieces and reading.layout != "rows":
             raise table.fault(

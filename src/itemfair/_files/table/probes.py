@@ -13,6 +13,11 @@ from itemfair._files.table.values import TEXT_TYPES, valid_text
 
 Grid: TypeAlias = NDArray[Any]
 PADDING = (-1, -100)
+MOST = 0.5  # a share above this is the rule, and not a few stray cells
+# How many values are looked at, so that a probe's cost does not grow with the input.
+SMALL_SAMPLE = 100  # where each is handled in Python, or all are written alike
+SAMPLE = 1000  # where their majority decides
+LARGE_SAMPLE = 5000  # where a single one can decide
 
 
 def as_numbers(values: Any) -> Floats | None:
@@ -54,9 +59,9 @@ def holds_lists(column: pa.ChunkedArray) -> bool:
     """Whether its cells are lists, or text that is written like lists."""
     if column.type not in TEXT_TYPES:
         return bool(pa.types.is_nested(column.type))
-    head = column[:1000]
+    head = column[:SAMPLE]
     is_decimal = share_matching(head, r"^-?\d+,\d+$") == 1
-    return not is_decimal and share_matching(head, r"^[\[({]|\S[ ,;|]+\S") > 0.5
+    return not is_decimal and share_matching(head, r"^[\[({]|\S[ ,;|]+\S") > MOST
 
 
 def repeats_within(numbers: Floats) -> Bools:

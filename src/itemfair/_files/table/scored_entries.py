@@ -8,12 +8,14 @@ import pyarrow.compute as pc
 
 from itemfair._arrays import Bools, Floats
 from itemfair._files.table.kinds import DATASET, RUN, TEST, Kind, Reading
-from itemfair._files.table.probes import share_among, share_matching
+from itemfair._files.table.probes import MOST, share_among, share_matching
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import Ids
 
 ENTRY = r"^(?P<item>.*\S): ?(?P<score>[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|-inf)$"
 _ROLE_OF_VALUES = {RUN: "score", TEST: "relevance", DATASET: "rating"}
+_TELLING_FALLS = 4  # fewer whole numbers, as in track:17, may fall by chance
+_USES_OF_A_PREFIX = 2  # a list holds an item once, but a prefix such as track: again and again
 
 
 def are_like_entries(texts: pa.Array) -> bool:
@@ -33,15 +35,15 @@ def split_entries(
     items, values = pc.extract_regex(entries.labels, ENTRY).flatten()
     scores = np.asarray(values.cast(pa.float64()))[entries.codes]
     has_fractions = share_matching(values, r"[.eE]") > 0
-    if share_among(items, known) > 0.5:
+    if share_among(items, known) > MOST:
         # A run's whole numbers that rise may be ranks.
         are_scores = has_fractions or kind is not RUN or _fall(table, scores, 0)
-    elif 2 * len(pc.unique(items)) <= max(_longest_list(table), 2):
+    elif len(pc.unique(items)) <= max(_longest_list(table) / _USES_OF_A_PREFIX, 1):
         are_scores = False  # too few to be items: they are prefixes
     elif has_fractions:
         are_scores = was_text or _fall(table, scores, 1)
     else:
-        are_scores = _fall(table, scores, 4)
+        are_scores = _fall(table, scores, _TELLING_FALLS)
     if not are_scores:
         return None
     flat = replace(table, header=[*table.header], columns=[*table.columns], roles={**table.roles})

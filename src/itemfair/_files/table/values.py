@@ -32,6 +32,11 @@ class Ids:
     def label(self, row: int) -> str:
         return str(self.labels[int(self.codes[row])].as_py())
 
+    def first_row(self, marked: pa.Array) -> int | None:
+        """The first row whose label is marked, if any is."""
+        place = pc.index(marked, True).as_py()
+        return None if place < 0 else int(np.argmax(self.codes == place))
+
 
 def as_text(value: Any) -> str | None:
     """A value as a person would type it: 7.0 is 7."""
@@ -134,8 +139,8 @@ def read_ids(table: Table, role: str, verbatim: bool = False, unchecked: bool = 
         return Ids(ids.codes, labels.cast(pa.large_string()), labels)
 
     def refuse(marked: pa.Array, message: str) -> None:
-        if not unchecked and pc.any(marked).as_py():
-            raise table.fault(int(np.argmax(ids.codes == pc.index(marked, True).as_py())), message)
+        if not unchecked and (row := ids.first_row(marked)) is not None:
+            raise table.fault(row, message)
 
     if pa.types.is_floating(labels.type):
         numbers = labels.to_numpy()

@@ -21,6 +21,7 @@ from itemfair._files.formats.text.quotes import cut_with_quotes, has_bare_quotes
 from itemfair._files.formats.text.rows import find_header, gather, title_note
 from itemfair._files.table.column_names import candidates, is_header
 from itemfair._files.table.kinds import EMBEDDINGS, Kind, Reading
+from itemfair._files.table.probes import MOST
 from itemfair._files.table.table import Table
 
 _SEPARATORS = ("\t", "::", ";", ",", "|", " ")
@@ -30,6 +31,7 @@ _FILLED_LINE = re.compile(r'^[ \t,;|"]*+.+', re.M)
 _COMMENT = re.compile(r"^#(?:[ \t#].*)?$", re.M)
 _TOP_COMMENT = re.compile(r"\A#[^\d\n]*$", re.M)
 _SAVED_FLOAT = re.compile(r"(?<![\w.])-?\d\.\d{18}e\+\d\d(?!\w)")  # numpy.savetxt's default
+_EVEN_LINES = 3  # from a header on, which tell it from a title such as "user item lists"
 
 
 @dataclass(frozen=True)
@@ -83,8 +85,7 @@ class Delimited:
             at = find_header(rows, self.kind, self.reading, self.hints)
             if at is None:
                 continue
-            # A title such as "user item lists" is no header of the rows below it.
-            if separator != " " or all(len(row) == len(rows[at]) for row in rows[at : at + 3]):
+            if separator != " " or len(set(map(len, rows[at : at + _EVEN_LINES]))) == 1:
                 found.append((at, separator))
         return found
 
@@ -158,7 +159,7 @@ class Delimited:
         for separator, rows in head.cells.items():
             if separator == " " and self.hints.are_single_ids:
                 break
-            if sum(len(row) > 1 for row in rows) > len(rows) / 2:
+            if sum(len(row) > 1 for row in rows) > MOST * len(rows):
                 return separator
         if self.hints.are_uneven:
             return next((mark for mark, rows in head.cells.items() if max(map(len, rows)) > 1), " ")

@@ -14,6 +14,7 @@ _LINE = re.compile(
 _BETWEEN_LISTS = re.compile(r"(?<=\])[ ,;|]+(?=\[)")
 _WRAPPED = re.compile(r"^[^\[\n]*\[[^\[\]\n]*(?:\n +[^\[\]\n]*)+\].*$", re.M)
 _FILLED_LINE = re.compile(r"^(?!#(?:[ \t#]|$)).*\S.*$", re.M)
+_START = 20_000  # characters, which hold several lists and rule out most files cheaply
 
 
 def with_tabs(text: str) -> str | None:
@@ -22,7 +23,7 @@ def with_tabs(text: str) -> str | None:
     >>> with_tabs("ann [3, 1]\\nbob [5, 3]")
     'ann\\t[3, 1]\\nbob\\t[5, 3]'
     """
-    start = text[:20_000]
+    start = text[:_START]
     if "\t" in start or not re.search(r"[\[({:]", start):
         return None
     if _WRAPPED.search(start):  # NumPy breaks a long list over several lines
