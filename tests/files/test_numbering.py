@@ -34,7 +34,7 @@ def test_ids_are_numbered_in_order_of_first_appearance(pool, repeats):
 def test_integers_and_their_texts_are_the_same_ids():
     vocabulary = Vocabulary()
     for values in ([5, 3, 9], [3, 4], [10**12, 4, -2], ["9", "04", "6"], [6, 7, 5]):
-        table = Table("t", ["item"], [pa.chunked_array([values])], roles={"item": 0})
+        table = Table.of("t", ["item"], [pa.chunked_array([values])]).with_role("item", 0)
         numbers = vocabulary.add(read_ids(table, "item"))
         assert [vocabulary[number] for number in numbers] == list(map(str, values))
     assert len(vocabulary) == 9

@@ -15,7 +15,7 @@ from itemfair._measures.fairness import Parameters
 from itemfair._measures.lists import Lists
 from itemfair._measures.relevance import Relevant
 from itemfair._measures.scores import all_scores
-from itemfair._runs.embeddings import read_directions
+from itemfair._runs.items.embeddings import read_directions
 from itemfair._runs.vocabulary import Vocabulary
 
 __all__ = ["AtK", "Embeddings", "GroupFile", "Measures", "Runs", "Scoring", "Split", "Tables"]
@@ -69,9 +69,9 @@ class Scoring:
         if source := given.embeddings:
             path, items = Path(source.path).expanduser(), Vocabulary(split.items)
             table = read_table(path, "", EMBEDDINGS, Reading(header=source.header))
-            directions = read_directions(table, items, np.arange(len(items)))
+            directions, notes = read_directions(table, items, np.arange(len(items)))
             self.parameters = replace(self.parameters, directions=directions)
-            self.notes = table.notes
+            self.notes = [*table.found.notes, *notes]
 
     def scored_lists(self, path: Path) -> tuple[Lists, Floats]:
         run, owner = read_run(path, self.split), np.arange(len(self.split.users))

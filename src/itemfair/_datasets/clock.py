@@ -15,9 +15,11 @@ from itemfair._datasets.incomplete import NO_VALUE
 from itemfair._datasets.preprocess import Interactions
 from itemfair._datasets.protocol import Cut, in_words
 from itemfair._errors import InputError
-from itemfair._files.layouts.pairs import Pairs
+from itemfair._files.layouts.unnamed_columns import unnamed_shape
+from itemfair._files.pairs.pairs import Pairs
 from itemfair._files.table.column_names import is_index, listed
 from itemfair._files.table.probes import as_numbers
+from itemfair._files.table.table import Table
 from itemfair._files.table.values import as_text, encode
 
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -79,14 +81,13 @@ def _is_attribute(pairs: Pairs, column: pa.ChunkedArray) -> bool:
     return False
 
 
-def find_time(pairs: Pairs, third_is_guessed: bool) -> None:
-    """Give the role to the one column that holds times, with a note. Ask if it is unclear."""
+def find_time(pairs: Pairs, third_is_guessed: bool) -> Table:
+    """The table with the role on the one column that holds times, and a note. Ask if unclear."""
     table = pairs.table
     if third_is_guessed and _looks(table.column("rating")) in ("dates", "epochs"):
-        table.roles["time"] = table.roles.pop("rating")
-        table.header[table.roles["time"]] = "time"
-        table.shape = "no header, taken as user, item, time"
-        return
+        place = table.roles["rating"]
+        table = table.with_column(place, table.columns[place], "time").with_role("rating", None)
+        return table.with_role("time", place).with_findings(shape=unnamed_shape(table.header))
     sure: list[int] = []
     possible: list[int] = []
     unused = []
@@ -107,8 +108,8 @@ def find_time(pairs: Pairs, third_is_guessed: bool) -> None:
         if not _is_attribute(pairs, table.columns[place]):
             (sure if is_sure else possible).append(place)
     if len(sure) == 1:
-        table.roles["time"] = sure[0]
-        table.notes.append(
+        table = table.with_role("time", sure[0])
+        table = table.with_notes(
             f"{table.name}: '{table.title('time')}' was taken as the time of each interaction. "
             "`time_column` names another, and `order: random` sets it aside."
         )
@@ -116,9 +117,10 @@ def find_time(pairs: Pairs, third_is_guessed: bool) -> None:
         titles = [table.header[place] for place in sure or possible]
         raise InputError(f"{table.name}: {listed(titles)} could hold times. {_CHOOSE}")
     elif unused:
-        table.notes.append(
+        table = table.with_notes(
             f"{table.name} has no column of times, and {listed(unused)} went unused. {_CHOOSE}"
         )
+    return table
 
 
 def _microseconds(numbers: Ints | Floats) -> Ints | None:

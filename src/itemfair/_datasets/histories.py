@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 from itemfair._arrays import Floats, Ints
 from itemfair._datasets.preprocess import Histories
 from itemfair._files.layouts.cells import split_cells
-from itemfair._files.layouts.pairs import Pairs
-from itemfair._files.table import padding
+from itemfair._files.pairs import padding
+from itemfair._files.pairs.pairs import Pairs
 from itemfair._files.table.column_names import plain
 from itemfair._files.table.kinds import DATASET, Reading
 from itemfair._files.table.table import Table
@@ -37,9 +37,9 @@ def _entries(table: Table, title: str, role: str, only_spaces: bool = False) -> 
         filled = pc.if_else(pc.equal(cells, ""), None, cells)
         lists = pc.utf8_split_whitespace(filled) if only_spaces else split_cells(cells)
     rows = np.repeat(np.arange(len(table)), pc.list_value_length(lists).fill_null(0).to_numpy())
-    places = replace(table, columns=[], origins=table.numbers()).take(rows)
-    column = pa.chunked_array([pc.list_flatten(lists)])
-    return replace(places, header=[title], columns=[column], roles={role: 0}, from_lists=True), rows
+    places = replace(table, header=(), columns=(), origins=table.numbers()).take(rows)
+    entries = places.with_column(0, pa.chunked_array([pc.list_flatten(lists)]), title)
+    return entries.with_findings(roles={role: 0}, from_lists=True), rows
 
 
 def _ratings(table: Table, rows: Ints) -> Floats | None:
@@ -56,18 +56,22 @@ def _ratings(table: Table, rows: Ints) -> Floats | None:
     return read_numbers(entries, 0, "rating")
 
 
-def read_histories(pairs: Pairs, thresholded: bool, verbatim: bool) -> Histories | None:
+def read_histories(
+    pairs: Pairs, thresholded: bool, verbatim: bool
+) -> tuple[Histories | None, list[str]]:
+    """The histories, if there are any, and notes on them."""
     table, title = pairs.table, history_column(pairs.table)
     if title is None:
-        return None
+        return None, []
     ids_have_marks = pc.any(pc.match_substring_regex(pairs.item.labels, "[,;|]")).as_py()
     entries, rows = _entries(table, title, "item", only_spaces=ids_have_marks)
     if not len(rows):
-        return None
+        return None, []
     item = read_ids(entries, "item", verbatim)
     if pc.index(pairs.item.labels, "0").as_py() < 0:
         padding.refuse_padding_zeros(entries, Ids(rows, item.labels), item)
-    real = ~padding.padding_ids(entries, item.labels, DATASET, Reading())[item.codes]
+    is_padding, notes = padding.padding_ids(entries, item.labels, DATASET, Reading())
+    real = ~is_padding[item.codes]
     rating = _ratings(table, rows) if thresholded else None
     items = Ids(item.codes[real], item.labels)
-    return Histories(rows[real], items, None if rating is None else rating[real])
+    return Histories(rows[real], items, None if rating is None else rating[real]), notes

@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from itemfair._arrays import Bools
+from itemfair._arrays import Bools, Ints
 from itemfair._errors import InputError, counted
 from itemfair._files.formats.content import DAMAGED
-from itemfair._files.layouts.pairs import Pairs
+from itemfair._files.pairs.pairs import Pairs
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import TEXT_TYPES, Ids, encode
 
@@ -42,41 +42,41 @@ def refuse_incomplete(table: Table, roles: Sequence[str]) -> None:
             ) from None
 
 
-def _complete_rows(table: Table, roles: Sequence[str]) -> Bools:
+def _complete_rows(table: Table, roles: Sequence[str]) -> tuple[Table, Ints]:
+    """The table of those rows, with notes on the others; and their places."""
     complete = np.ones(len(table), dtype=bool)
     for role in roles:
         if dropped := int(np.count_nonzero(complete & (lacks := _lacks(table, role)))):
-            table.notes.append(
+            table = table.with_notes(
                 f"{table.name}: dropped {counted(dropped, 'row')} of {len(table):,} whose "
                 f"{_word(role)} is missing."
             )
         complete &= ~lacks
     if not complete.any():
         raise InputError(f"{table.name} has no complete row. Check which column is which.")
-    return complete
+    rows = np.flatnonzero(complete)
+    return table if complete.all() else table.take(rows), rows
 
 
 def with_ids(table: Table) -> Table:
-    complete = _complete_rows(table, _IDS)
-    return table if complete.all() else table.take(np.flatnonzero(complete))
+    return _complete_rows(table, _IDS)[0]
 
 
 def with_values(pairs: Pairs, roles: Sequence[str]) -> Pairs:
-    rows = np.flatnonzero(_complete_rows(pairs.table, roles))
+    table, rows = _complete_rows(pairs.table, roles)
 
     def only(ids: Ids) -> Ids:
         kept = encode(pa.array(ids.codes[rows]))
         return Ids(kept.codes, ids.labels.take(kept.labels))
 
-    return Pairs(pairs.table.take(rows), only(pairs.user), only(pairs.item))
+    return Pairs(table, only(pairs.user), only(pairs.item))
 
 
 def refuse_damaged_ids(pairs: Pairs) -> None:
     for role, ids in zip(_IDS, (pairs.user, pairs.item), strict=True):
-        damaged = pc.index(pc.match_substring(ids.labels, DAMAGED), True).as_py()
-        if damaged >= 0:
+        if (row := ids.first_row(pc.match_substring(ids.labels, DAMAGED))) is not None:
             raise pairs.table.fault(
-                int(np.argmax(ids.codes == damaged)),
+                row,
                 f"the {role} id is not UTF-8 text. Mend it, save the file as UTF-8, or name its "
                 "encoding with `encoding`.",
             )

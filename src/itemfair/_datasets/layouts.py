@@ -15,7 +15,7 @@ from itemfair._datasets.places import is_given_split
 from itemfair._datasets.preprocess import Interactions
 from itemfair._datasets.protocol import Definition
 from itemfair._errors import InputError, suggest
-from itemfair._files.layouts.pairs import Pairs, read_pairs
+from itemfair._files.pairs.pairs import Pairs, read_pairs
 from itemfair._files.read import read_content, read_table
 from itemfair._files.table.account import account, sizes
 from itemfair._files.table.column_names import plain
@@ -54,13 +54,14 @@ def read_interactions(
     _check_named_columns(table, reading, timed, part)
     pairs = _pairs(table, reading, definition)
     table = pairs.table
-    is_guessed = table.shape.startswith("no header") and not reading.header
+    is_guessed = table.found.shape.startswith("no header") and not reading.header
     if by_time and "time" not in table.roles:
-        find_time(pairs, is_guessed and table.header == ["user", "item", "rating"])
+        table = find_time(pairs, is_guessed and table.header == ("user", "item", "rating"))
     if is_guessed:
-        table.notes.append(f"{path} has {table.shape}. `dataset_header` names other columns.")
+        shape = table.found.shape
+        table = table.with_notes(f"{path} has {shape}. `dataset_header` names other columns.")
     if not timed:
-        table.roles.pop("time", None)
+        table = table.with_role("time", None)
 
     # A given split may have judgements in some parts only. The caller checks that one has.
     thresholded = definition.get("threshold") is not None and (not part or "rating" in table.roles)
@@ -70,21 +71,23 @@ def read_interactions(
         _require(table, "time", "split" if definition.get("split") == "global_time" else "order")
     needed = ["rating"] * thresholded + ["time"] * (by_time and "time" in table.roles)
     if definition.get("drop_incomplete"):
-        pairs = incomplete.with_values(pairs, needed)
+        pairs = incomplete.with_values(replace(pairs, table=table), needed)
         table = pairs.table
     try:
         rating = read_numbers(table, table.roles["rating"], "rating") if thresholded else None
-        time = _times(table, definition, by_time)
+        table, time = _times(table, definition, by_time)
     except InputError:
         incomplete.refuse_incomplete(table, needed)
         raise
     if not thresholded and "rating" in table.roles:
-        _check_ratings(table, is_judged=part is not None)
+        table = table.with_notes(*_check_ratings(table, is_judged=part is not None))
     histories = None
     if part:
-        histories = read_histories(pairs, thresholded, bool(definition.get("verbatim_ids")))
+        verbatim = bool(definition.get("verbatim_ids"))
+        histories, notes = read_histories(replace(pairs, table=table), thresholded, verbatim)
+        table = table.with_notes(*notes)
     elif title := history_column(table):
-        table.notes.append(
+        table = table.with_notes(
             f"{path}: the histories in '{title}' went unused. They are read only in a split that "
             "is given as `train` and `test`. Otherwise give each interaction a row of its own."
         )
@@ -94,7 +97,7 @@ def read_interactions(
     time_name = None if time is None else table.title("time")
     has_dates = time is not None and holds_dates(table)
     return Interactions(
-        pairs.user, pairs.item, rating, time, time_name, table.notes, histories, has_dates
+        pairs.user, pairs.item, rating, time, time_name, [*table.found.notes], histories, has_dates
     )
 
 
@@ -130,24 +133,25 @@ def _require(table: Table, role: str, key: str) -> None:
         )
 
 
-def _times(table: Table, definition: Definition, by_time: bool) -> Ints | Floats | None:
+def _times(
+    table: Table, definition: Definition, by_time: bool
+) -> tuple[Table, Ints | Floats | None]:
     """In any other order, they only tell which row of a repeated pair is the latest."""
     if "time" not in table.roles:
-        return None
+        return table, None
     try:
-        return read_times(table, definition.get("date_order"))
+        return table, read_times(table, definition.get("date_order"))
     except InputError:
         if by_time:
             raise
-    table.notes.append(
+    table = table.with_notes(
         f"{table.name}: '{table.title('time')}' went unused, because not all of it can be read as "
         "times. Of a repeated pair, the last row in the file is kept."
     )
-    del table.roles["time"]
-    return None
+    return table.with_role("time", None), None
 
 
-def _check_ratings(table: Table, is_judged: bool) -> None:
+def _check_ratings(table: Table, is_judged: bool) -> list[str]:
     """Without a threshold every row is positive, which a given split's zeros seldom are."""
     try:
         ratings = read_numbers(table, table.roles["rating"], "rating")
@@ -159,8 +163,9 @@ def _check_ratings(table: Table, is_judged: bool) -> None:
             f"'{table.title('rating')}' is {ratings.min():g}, which may mean not relevant. Set "
             "`threshold` to the lowest value that counts, such as 1.",
         )
-    if (ratings != 1).any():
-        table.notes.append(
-            f"{table.name} has ratings in '{table.title('rating')}' but no `threshold`, so every "
-            "row counts as positive."
-        )
+    if (ratings == 1).all():
+        return []
+    return [
+        f"{table.name} has ratings in '{table.title('rating')}' but no `threshold`, so every "
+        "row counts as positive."
+    ]

@@ -20,8 +20,8 @@ from itemfair._datasets.preprocess import (
 from itemfair._datasets.protocol import Definition, Protocol, in_words
 from itemfair._datasets.stored import PARTS, Split
 from itemfair._errors import InputError, counted
+from itemfair._files.pairs.oddities import lookalike_note
 from itemfair._files.table.kinds import Known
-from itemfair._files.table.oddities import lookalike_note
 from itemfair._files.table.values import Ids
 
 _PART_NAMES = {"train": "training", "valid": "validation", "test": "test"}

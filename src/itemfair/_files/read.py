@@ -1,6 +1,7 @@
 """The one way in for users' data: open a format, decide the layout, give the columns roles."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +56,6 @@ def _with_roles(table: Table, kind: Kind, reading: Reading) -> Table:
         raise InputError(
             f"{table.name} is empty: it has no rows of data. Check the step that wrote it."
         )
-    table.roles = assign_roles(table, kind, reading)
-    table.notes += rival_columns(table, kind, reading)
-    table.decimal = reading.decimal
-    return table
+    table = table.with_findings(roles=assign_roles(table, kind, reading))
+    table = table.with_notes(*rival_columns(table, kind, reading))
+    return replace(table, source=replace(table.source, decimal=reading.decimal))

@@ -17,6 +17,7 @@ from itemfair._files.table.kinds import (
     named_columns,
     names_in,
 )
+from itemfair._files.table.probes import SAMPLE
 from itemfair._files.table.table import Table
 from itemfair._measures.relevance import Relevant
 from itemfair._runs.inputs import Inputs, Numbered
@@ -33,11 +34,11 @@ def _present(numbers: Ints, vocabulary: Vocabulary) -> Bools:
 
 def check_overlap(run: Numbered, test: Numbered, role: str, vocabulary: Vocabulary) -> None:
     ours, theirs = getattr(run, role), getattr(test, role)
-    if np.isin(ours[:1000], theirs[:1000]).any():  # the first rows nearly always show it
+    if np.isin(ours[:SAMPLE], theirs[:SAMPLE]).any():  # the first rows nearly always show it
         return
     ours = ours[ours >= 0]
     if not _present(ours, vocabulary)[theirs].any():
-        numbered = role == "user" and (run.table.numbered_rows or test.table.numbered_rows)
+        numbered = role == "user" and any(x.table.found.numbered_rows for x in (run, test))
         raise InputError(
             f"{run.table.name} and {test.table.name} have no {role} in common: one has "
             f"{vocabulary[ours[0]]!r}, the other {vocabulary[theirs[0]]!r}. Ids are "
@@ -61,22 +62,24 @@ def of_test_users(inputs: Inputs, run: Run, table: Table, relevant: Relevant) ->
     return run.cut_to(lists, kept)
 
 
-def note_unmatched_users(run: Run, table: Table, relevant: Relevant, users: Vocabulary) -> None:
+def note_unmatched_users(inputs: Inputs, run: Run, table: Table, relevant: Relevant) -> None:
     tested = relevant.users
-    served = _present(np.flatnonzero(run.lists.rounds_served), users)
+    served = _present(np.flatnonzero(run.lists.rounds_served), inputs.users)
     if unserved := len(tested) - int(served[tested].sum()):
-        table.notes.append(
+        inputs.note(
+            table,
             f"{table.name}: {counted(unserved, 'test user')} without a list, scored 0 for "
-            f"relevance (of {len(tested):,})."
+            f"relevance (of {len(tested):,}).",
         )
     if untested := int(served.sum() - served[tested].sum()):
-        table.notes.append(
+        inputs.note(
+            table,
             f"{table.name}: {counted(untested, 'user')} without a relevant test item, "
-            "counted for fairness only."
+            "counted for fairness only.",
         )
 
 
-def note_unmatched_cases(run: Run, table: Table, relevant: Relevant) -> None:
+def note_unmatched_cases(inputs: Inputs, run: Run, table: Table, relevant: Relevant) -> None:
     """For a test set and a run that both have rounds."""
     lists = run.lists
     if relevant.round is None or lists.round is None:
@@ -86,32 +89,34 @@ def note_unmatched_cases(run: Run, table: Table, relevant: Relevant) -> None:
     served = (lists.owner * span + lists.round)[lists.rounds_served[lists.owner] > 0]
     matched = int(np.isin(served, cases).sum())
     if matched < len(cases):
-        table.notes.append(
+        inputs.note(
+            table,
             f"{table.name}: {counted(len(cases) - matched, 'test case')} without a list in its "
-            f"round, scored 0 for relevance (of {len(cases):,})."
+            f"round, scored 0 for relevance (of {len(cases):,}).",
         )
     if matched < len(served):
-        table.notes.append(
+        inputs.note(
+            table,
             f"{table.name}: {counted(len(served) - matched, 'list')} without a relevant item "
-            "in its round, counted for fairness only."
+            "in its round, counted for fairness only.",
         )
 
 
 def check_named_columns(inputs: Inputs) -> None:
     """A column named by the user must be in use, or a misspelling would pass unseen."""
-    runs = inputs.by_kind.get(RUN, [])
+    runs, every = inputs.tables_of(RUN), list(inputs.tables.values())
     for role, name in named_columns(inputs.options).items():
         is_overridden = role in named_columns(inputs.options, RUN)
         is_for_each_run = role in ("rank", "score", "round") and not is_overridden
-        for tables in [[run] for run in runs] if is_for_each_run else [inputs.tables]:
+        for tables in [[run] for run in runs] if is_for_each_run else [every]:
             _check_used(role, name, tables)
     for kind in (RUN, TEST, SEEN, ITEMS, EMBEDDINGS, GROUPS):
-        check_columns_used(named_columns(inputs.options, kind), inputs.by_kind.get(kind, []))
-    ignored = {plain(title) for table in inputs.tables for title in table.ignored}
+        check_columns_used(named_columns(inputs.options, kind), inputs.tables_of(kind))
+    ignored = {plain(title) for table in every for title in table.found.ignored}
     for name in names_in(inputs.options.get("ignore_columns", ())):
         if plain(name) not in ignored:
             raise InputError(
-                f"There is no column '{name}' to ignore. {suggest(name, _titles(inputs.tables))}"
+                f"There is no column '{name}' to ignore. {suggest(name, _titles(every))}"
             )
 
 
@@ -130,4 +135,4 @@ def _check_used(role: str, name: str, tables: Sequence[Table]) -> None:
 
 
 def _titles(tables: Sequence[Table]) -> list[str]:
-    return [title for table in tables for title in table.header + table.left_out if title]
+    return [title for table in tables for title in table.header + table.found.left_out if title]

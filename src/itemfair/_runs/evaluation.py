@@ -13,19 +13,19 @@ from itemfair._measures.fairness import EVERY_PAIR, Parameters
 from itemfair._measures.groups import Groups
 from itemfair._measures.popularity import Popularity
 from itemfair._measures.relevance import Relevant
-from itemfair._runs.catalogue import check_run_items, number_catalogue, read_catalogue
 from itemfair._runs.checks import (
     check_named_columns,
     note_unmatched_cases,
     note_unmatched_users,
     of_test_users,
 )
-from itemfair._runs.embeddings import read_directions
-from itemfair._runs.groups import read_groups
 from itemfair._runs.inputs import Inputs
+from itemfair._runs.items.catalogue import check_run_items, number_catalogue, read_catalogue
+from itemfair._runs.items.embeddings import read_directions
+from itemfair._runs.items.groups import read_groups
+from itemfair._runs.items.popularity import count_popularity
 from itemfair._runs.judgements import read_test
 from itemfair._runs.models import open_runs
-from itemfair._runs.popularity import count_popularity
 from itemfair._runs.run import Run, ordered_run
 from itemfair._runs.seen import Seen, checked_for_seen, note_seen_targets, read_seen
 from itemfair._runs.vocabulary import Vocabulary
@@ -107,10 +107,10 @@ def read_evaluation(
         if seen is not None:
             runs[name] = checked_for_seen(inputs, runs[name], table, seen, sources.drop_seen)
         if relevant is not None:
-            note_unmatched_users(runs[name], table, relevant, inputs.users)
-            note_unmatched_cases(runs[name], table, relevant)
+            note_unmatched_users(inputs, runs[name], table, relevant)
+            note_unmatched_cases(inputs, runs[name], table, relevant)
     if sources.drop_seen and test and relevant and seen:
-        note_seen_targets(test, relevant, seen)
+        note_seen_targets(inputs, test, relevant, seen)
     parameters = _with_embeddings(inputs, parameters, sources.embeddings, recommended)
     groups = None if sources.groups is None else _groups(inputs, sources.groups)
 
@@ -135,7 +135,8 @@ def read_evaluation(
 def _groups(inputs: Inputs, source: Any) -> Groups:
     table, is_listed = inputs.open(source, "the groups", GROUPS), inputs.catalogue is not None
     separator = inputs.options.get("group_separator")
-    groups = read_groups(table, inputs.items, inputs.n_items, is_listed, separator)
+    groups, notes = read_groups(table, inputs.items, inputs.n_items, is_listed, separator)
+    inputs.note(table, *notes)
     grouped = counted(inputs.n_items - groups.ungrouped, "item")
     inputs.tell(table, f"{grouped} in {counted(len(np.unique(groups.group)), 'group')}")
     return groups
@@ -150,11 +151,13 @@ def _with_embeddings(
         return parameters
     table = inputs.open(source, "the embeddings", EMBEDDINGS)
     if parameters.alpha == EVERY_PAIR:
-        table.notes.append(
+        inputs.note(
+            table,
             f"With alpha = 2 all items are similar, whatever their embeddings. "
-            f"Lower {option('alpha')} to use them."
+            f"Lower {option('alpha')} to use them.",
         )
-    directions = read_directions(table, inputs.items, recommended)
+    directions, notes = read_directions(table, inputs.items, recommended)
+    inputs.note(table, *notes)
     items = counted(int(directions.any(axis=1).sum()), "item")
     inputs.tell(table, f"vectors of {directions.shape[1]:,} for {items}")
     return replace(parameters, directions=directions)

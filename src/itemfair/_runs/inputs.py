@@ -10,12 +10,12 @@ import pyarrow.compute as pc
 
 from itemfair._arrays import Ints
 from itemfair._errors import InputError, counted, option
-from itemfair._files.layouts.pairs import Pairs, read_pairs
+from itemfair._files.pairs.oddities import lookalike_note
+from itemfair._files.pairs.pairs import Pairs, read_pairs
 from itemfair._files.read import read_table
 from itemfair._files.table.account import account
 from itemfair._files.table.kinds import ITEMS, RUN, USERS, Kind, Known, Reading
-from itemfair._files.table.oddities import lookalike_note
-from itemfair._files.table.table import Table
+from itemfair._files.table.table import Source, Table
 from itemfair._files.table.values import Ids, read_ids
 from itemfair._runs.row_numbers import RowUsers, check_matrix
 from itemfair._runs.vocabulary import Vocabulary
@@ -29,7 +29,7 @@ class Numbered:
     user: Ints
     item: Ints  # -1 where a generated list has one that is not in the catalogue
     round: Ids | None  # numbered within this table
-    source: Any  # as it was given
+    given: Any  # the path or the object
 
     def list_keys(self) -> Ints:
         """For each row, a number that only the rows of one user in one round share."""
@@ -46,8 +46,9 @@ class Inputs:
         self.users, self.items, self.rounds = Vocabulary(), Vocabulary(), Vocabulary()
         self.n_items = n_items or 0
         self.catalogue: pa.Array | None = None  # its ids, if they were listed
-        self.tables: list[Table] = []
-        self.by_kind: dict[Kind, list[Table]] = {}
+        self.tables: dict[Source, Table] = {}
+        self._kinds: dict[Source, Kind | None] = {}
+        self._notes: dict[Source, list[str]] = {}  # so that each input's stay together
         self.accounts: list[str] = []  # a line for each input, on how it was read
         self._row_users: RowUsers | None = None
         if options.get("users") is not None:
@@ -72,19 +73,34 @@ class Inputs:
         reading = self.reading(kind)
         if is_item is not None:
             reading = replace(reading, known=replace(reading.known, is_item=is_item))
-        self.tables.append(read_table(source, label, kind, reading))
-        self.by_kind.setdefault(kind, []).append(self.tables[-1])
-        return self.tables[-1]
+        return self.add(read_table(source, label, kind, reading), kind)
+
+    def add(self, table: Table, kind: Kind | None = None) -> Table:
+        """An input of this kind, or without one a part of an input."""
+        self.tables[table.source], self._kinds[table.source] = table, kind
+        return self.take_notes(table)
+
+    def tables_of(self, kind: Kind) -> list[Table]:
+        return [table for source, table in self.tables.items() if self._kinds[source] is kind]
+
+    def note(self, table: Table, *notes: str) -> None:
+        self._notes.setdefault(table.source, []).extend(notes)
+
+    def take_notes(self, table: Table) -> Table:
+        """Keep the reader's notes, and give the table without them."""
+        self.note(table, *table.found.notes)
+        return table.with_findings(notes=())
 
     def pairs(self, table: Table, kind: Kind) -> Pairs:
-        check_matrix(table, self.n_items, self.catalogue)
+        table = table.with_notes(*check_matrix(table, self.n_items, self.catalogue))
         if self._row_users:
-            self._row_users.name_rows(table, kind)
-        if table.numbered_rows is not None:
-            table.remarks.append("users numbered from 0")
-        if table.numbered_columns is not None:
-            table.remarks.append("items numbered from 0")
-        return read_pairs(table, kind, self.reading(kind))
+            table = self._row_users.name_rows(table, kind)
+        if table.found.numbered_rows is not None:
+            table = table.with_remarks("users numbered from 0")
+        if table.found.numbered_columns is not None:
+            table = table.with_remarks("items numbered from 0")
+        pairs = read_pairs(table, kind, self.reading(kind))
+        return replace(pairs, table=self.take_notes(pairs.table))
 
     def numbered(self, table: Table, kind: Kind, source: Any) -> Numbered:
         pairs = self.pairs(table, kind)
@@ -113,7 +129,7 @@ class Inputs:
             )
 
     def notes(self) -> list[str]:
-        notes = [note for table in self.tables for note in table.notes]
+        notes = [note for of_one in self._notes.values() for note in of_one]
         for role, ids in (("user", self.users), ("item", self.items), ("round", self.rounds)):
             if not ids.are_integers:
                 notes += lookalike_note(ids.labels, role)

@@ -22,30 +22,35 @@ from itemfair._files.table.table import Table
 from itemfair._files.table.values import Ids, read_numbers
 from itemfair._measures.graded import GAINS, HIGHEST_GRADE, Graded
 from itemfair._measures.relevance import Relevant
-from itemfair._runs.catalogue import note_test_items_outside
 from itemfair._runs.checks import check_overlap
 from itemfair._runs.doubts.columns import ask_about_labels, ask_about_test_items
 from itemfair._runs.doubts.one_table import settle_shared_columns
 from itemfair._runs.doubts.several_lists import ask_about_test_cases, check_rounds_match
 from itemfair._runs.inputs import Inputs, Numbered
-from itemfair._runs.row_numbers import check_row_numbers
+from itemfair._runs.items.catalogue import note_test_items_outside
+from itemfair._runs.row_numbers import row_number_notes
 
 
 def read_test(inputs: Inputs, source: Any, runs: Collection[Numbered]) -> tuple[Table, Relevant]:
     served = np.arange(len(inputs.users))
     test = inputs.numbered(inputs.open(source, "the test set", TEST), TEST, source)
-    table, reading = test.table, inputs.reading(TEST)
+    reading, roles = inputs.reading(TEST), test.table.roles
     ask_about_test_items(test, reading)
     for run in runs:
-        settle_shared_columns(run, test, inputs.reading(RUN), reading)
+        settled = settle_shared_columns(run, test, inputs.reading(RUN), reading)
+        test = replace(test, table=inputs.take_notes(settled))
         check_rounds_match(run, test)
-    is_relevant = _judge(table, inputs.options.get("threshold"), reading)
+    table = test.table
+    if table.roles != roles:  # a column that the user named may no longer be in use
+        inputs.add(table, TEST)
+    is_relevant = _judge(inputs, table, inputs.options.get("threshold"), reading)
     if test.round is None:
         ask_about_test_cases(test, runs)
         if unused_columns(table) and any(run.round is not None for run in runs):
-            table.notes.append(
+            inputs.note(
+                table,
                 f"{table.name} has no rounds, so all of a user's rows judge each of that user's "
-                f"lists. If a column holds the rounds, name it with {option('test_round_column')}."
+                f"lists. If a column holds the rounds, name it with {option('test_round_column')}.",
             )
     relevant = _distinct_pairs(inputs, test, is_relevant, runs)
     if gain := inputs.options.get("gain"):
@@ -58,13 +63,14 @@ def read_test(inputs: Inputs, source: Any, runs: Collection[Numbered]) -> tuple[
         check_overlap(run, test, "user", inputs.users)
         if not ids_match:
             check_overlap(run, test, "item", inputs.items)
-        check_row_numbers(run.table, relevant.users, inputs.users, "test user")
-    check_row_numbers(table, served, inputs.users, "served user")
+        notes = row_number_notes(run.table, relevant.users, inputs.users, "test user")
+        inputs.note(run.table, *notes)
+    inputs.note(table, *row_number_notes(table, served, inputs.users, "served user"))
     note_test_items_outside(inputs, table)
     return table, relevant
 
 
-def _judge(table: Table, threshold: float | None, reading: Reading) -> Bools:
+def _judge(inputs: Inputs, table: Table, threshold: float | None, reading: Reading) -> Bools:
     """For each row, whether it is relevant."""
     wanted = np.ones(len(table), dtype=bool)
     rule = "above 0" if threshold is None else f"at least {threshold:g}"
@@ -72,9 +78,10 @@ def _judge(table: Table, threshold: float | None, reading: Reading) -> Bools:
         grade = read_numbers(table, table.roles["relevance"], "relevance")
         wanted = grade > 0 if threshold is None else grade >= threshold
         if threshold is None and grade.max() > 1:
-            table.notes.append(
+            inputs.note(
+                table,
                 f"{table.name}: every value above 0 in '{table.header[table.roles['relevance']]}' "
-                f"counts as relevant. {option('threshold')} sets the lowest that does."
+                f"counts as relevant. {option('threshold')} sets the lowest that does.",
             )
     elif threshold is not None:
         raise InputError(
@@ -82,9 +89,10 @@ def _judge(table: Table, threshold: float | None, reading: Reading) -> Bools:
             f"Name it with {option('relevance_column')}, or leave the threshold out."
         )
     elif unused := _possible_judgements(table):
-        table.notes.append(
+        inputs.note(
+            table,
             f"{table.name}: every row counts as relevant, and {listed(unused)} went unused. "
-            f"{option('relevance_column')} names a column of judgements."
+            f"{option('relevance_column')} names a column of judgements.",
         )
     ask_about_labels(table, wanted, reading)
     if not wanted.any():
@@ -92,9 +100,10 @@ def _judge(table: Table, threshold: float | None, reading: Reading) -> Bools:
             f"{table.name} has no relevant item: no value is {rule}. Check {option('threshold')}."
         )
     if not wanted.all():
-        table.notes.append(
+        inputs.note(
+            table,
             f"{table.name}: {counted(int((~wanted).sum()), 'row')} not relevant, "
-            f"because a value must be {rule}."
+            f"because a value must be {rule}.",
         )
     return wanted
 
@@ -103,7 +112,8 @@ def _possible_judgements(table: Table) -> list[str]:
     """The unused columns, but for times and the run's lists."""
 
     def is_run(title: str, place: int) -> bool:
-        return names_recommended(title) and (table.from_lists or holds_lists(table.columns[place]))
+        from_lists = table.found.from_lists
+        return names_recommended(title) and (from_lists or holds_lists(table.columns[place]))
 
     titles = {place: table.header[place] for place in unused_places(table)}
     return [x for place, x in titles.items() if "time" not in plain(x) and not is_run(x, place)]
@@ -125,8 +135,9 @@ def _distinct_pairs(
             f"this item is not relevant here, but is at {table.place(other)}. Keep one judgement.",
         )
     if len(distinct) < len(pairs):
-        table.notes.append(
-            f"{table.name}: {counted(len(pairs) - len(distinct), 'repeated row')} counted once."
+        inputs.note(
+            table,
+            f"{table.name}: {counted(len(pairs) - len(distinct), 'repeated row')} counted once.",
         )
     case, item = np.divmod(distinct, span)
     relevant = Relevant(case, item)
@@ -135,9 +146,10 @@ def _distinct_pairs(
         rounds = inputs.rounds.add(Ids(own_round, test.round.labels))
         relevant = Relevant(owner, item, rounds if _rounds_matter(inputs, test, runs) else None)
     if unjudged := np.count_nonzero(np.bincount(user)) - len(relevant.users):
-        table.notes.append(
+        inputs.note(
+            table,
             f"{table.name}: {counted(int(unjudged), 'user')} without a relevant item, "
-            "left out of the relevance measures."
+            "left out of the relevance measures.",
         )
     return relevant
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from itemfair._errors import InputError, suggest
+from itemfair._files.pairs.oddities import lookalike_note
 from itemfair._files.table.kinds import RUN
-from itemfair._files.table.oddities import lookalike_note
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import read_ids
 from itemfair._runs.inputs import Inputs
@@ -23,9 +23,8 @@ def open_runs(inputs: Inputs, sources: Mapping[str, Any]) -> dict[str, tuple[Tab
         if "model" not in table.roles:
             found.append((name, None, table))
             continue
-        parts = _by_model(table, inputs.options.get("model"))
-        inputs.tables += parts.values()
-        found += [(name, model, part) for model, part in parts.items()]
+        parts = _by_model(inputs, table)
+        found += [(name, model, inputs.add(part)) for model, part in parts.items()]
     times = Counter(model or name for name, model, _ in found)
     runs = {}
     for name, model, table in found:
@@ -34,18 +33,16 @@ def open_runs(inputs: Inputs, sources: Mapping[str, Any]) -> dict[str, tuple[Tab
     return runs
 
 
-def _by_model(table: Table, only: str | None) -> dict[str, Table]:
-    models = read_ids(table, "model")
+def _by_model(inputs: Inputs, table: Table) -> dict[str, Table]:
+    models, only = read_ids(table, "model"), inputs.options.get("model")
     names = models.labels.to_pylist()
     if only is not None and only not in names:
         raise InputError(f"{table.name} has no model '{only}'. {suggest(only, names)}")
-    table.notes += lookalike_note(models.labels, "model")
+    inputs.note(table, *lookalike_note(models.labels, "model"))
     by_model = np.argsort(models.codes, kind="stable")
     rows = np.split(by_model, np.cumsum(np.bincount(models.codes))[:-1])
     return {
-        name: replace(
-            table.take(its_rows), name=f"{table.name} ({name})", notes=[], remarks=[*table.remarks]
-        )
-        for name, its_rows in zip(names, rows, strict=True)
+        name: replace(table.take(its), source=replace(table.source, name=f"{table.name} ({name})"))
+        for name, its in zip(names, rows, strict=True)
         if only in (None, name)
     }

@@ -8,7 +8,7 @@ from itemfair._arrays import Bools, Floats, Ints, places_in_groups
 from itemfair._errors import InputError, counted, option
 from itemfair._files.table.account import sizes
 from itemfair._files.table.column_names import listed, names_truth, plain, unused_columns
-from itemfair._files.table.kinds import RUN, Reading
+from itemfair._files.table.kinds import RUN
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import Ids, is_empty, read_numbers
 from itemfair._measures.lists import Lists
@@ -21,8 +21,10 @@ from itemfair._runs.doubts.several_lists import (
 )
 from itemfair._runs.inputs import Inputs, Numbered
 
-_SHORT_LIST = 30
+_SHORT_LIST = 30  # up to this length, comparing neighbours finds a repeat sooner than sorting
 _MASK = -9999  # a lone score this low is seldom a prediction
+_APART = 1000  # it is lone if no other score comes within this factor of it
+_TELLING_RISES = 6  # fewer scores in no order may all rise by chance
 
 
 @dataclass(frozen=True)
@@ -46,17 +48,17 @@ def ordered_run(inputs: Inputs, run: Numbered) -> Run:
     table, reading = run.table, inputs.reading(RUN)
     list_id, owner, round_of_list = _number_lists(inputs, run)
     repeat = _first_repeat(list_id, run.item, len(inputs.items))
-    rank, score = _numbers(table, "rank"), _numbers(table, "score")
-    order = _order(table, list_id, rank, score, reading)
+    rank, score = _numbers(inputs, table, "rank"), _numbers(inputs, table, "score")
+    order = _order(inputs, table, list_id, rank, score)
     _ask_about_several_lists(run, list_id, rank, order, repeat, inputs)
     ask_about_run(run, reading)
 
     list_id, item = list_id[order], run.item[order]
     score, rank = (None if x is None else x[order] for x in (score, rank))
     if score is not None and not _is_by_rating(table):
-        _note_masks(table, score)
+        _note_masks(inputs, table, score)
         if rank is not None and "rank" not in reading.columns:
-            _note_ranks_against_scores(table, list_id, score)
+            _note_ranks_against_scores(inputs, table, list_id, score)
     lists = Lists(list_id, places_in_groups(list_id), item, owner, inputs.n_items, round_of_list)
     ordered = Run(lists, score, rank)
     if reading.allows_invalid:
@@ -82,22 +84,23 @@ def _is_by_rating(table: Table) -> bool:
 
 
 def _order(
-    table: Table, list_id: Ints, rank: Floats | None, score: Floats | None, reading: Reading
+    inputs: Inputs, table: Table, list_id: Ints, rank: Floats | None, score: Floats | None
 ) -> Ints | slice:
     by_rating = score is not None and _is_by_rating(table)
     unused = [title for title in unused_columns(table) if not names_truth(title)]
     if rank is None and (score is None or by_rating) and unused:
         order_of = "ratings" if by_rating else "rows"
-        table.notes.append(
+        inputs.note(
+            table,
             f"{table.name}: lists follow the {order_of}, and {listed(unused)} went unused. "
             f"To order by a column, use {option('score_column')} if higher is better, or "
-            "--rank-column if lower is, as for a distance."
+            "--rank-column if lower is, as for a distance.",
         )
     sort_keys = [list_id, *([] if rank is None else [rank]), *([] if score is None else [-score])]
     if _is_sorted(sort_keys):
         return slice(None)
-    if rank is None and score is not None and "score" not in reading.columns:
-        _note_worst_first(table, list_id, score)
+    if rank is None and score is not None and "score" not in inputs.reading(RUN).columns:
+        _note_worst_first(inputs, table, list_id, score)
     return np.lexsort(sort_keys[::-1])
 
 
@@ -121,9 +124,10 @@ def _ask_about_several_lists(
     if joins_records and repeat is not None and inputs.reading(RUN).allows_invalid:
         raise InputError(f"{table.name} has several lists for a user. {several_records_advice()}")
     if joins_records:
-        table.notes.append(
+        inputs.note(
+            table,
             f"{table.name} has several lists for a user, which were read as one. "
-            + several_records_advice()
+            + several_records_advice(),
         )
     is_one_list = title is None and not has_tied_ranks and not joins_records
     if repeat is not None and not (is_one_list and inputs.reading(RUN).allows_invalid):
@@ -168,9 +172,10 @@ def _with_empty_slots(run: Run, table: Table, inputs: Inputs) -> Run:
             f"{repeated:,} repeated. Invented items count as real ones, because they can be seen "
             f"only with a listed catalogue: {option('items')}."
         )
-    table.notes.append(
+    inputs.note(
+        table,
         f"{table.name}: {invented + repeated:,} of {counted(slots, 'slot')} "
-        f"({(invented + repeated) / slots:.1%}) counted as misses without exposure: {causes}"
+        f"({(invented + repeated) / slots:.1%}) counted as misses without exposure: {causes}",
     )
     if kept.all():
         return run
@@ -189,41 +194,44 @@ def _order_words(table: Table) -> str:
     return f"ordered by {roles[0]}" if roles else "in the order given"
 
 
-def _note_ranks_against_scores(table: Table, list_id: Ints, score: Floats) -> None:
+def _note_ranks_against_scores(inputs: Inputs, table: Table, list_id: Ints, score: Floats) -> None:
     rises = (score[1:] > score[:-1]) & (list_id[1:] == list_id[:-1])
     if rises.any():
         lists = counted(len(np.unique(list_id[1:][rises])), "list")
-        table.notes.append(
+        inputs.note(
+            table,
             f"{table.name}: in {lists}, '{table.title('rank')}' puts a lower "
             f"'{table.title('score')}' above a higher one. The ranks were followed, lowest first. "
-            f"Choose with --rank-column or {option('score_column')}."
+            f"Choose with --rank-column or {option('score_column')}.",
         )
 
 
-def _note_worst_first(table: Table, list_id: Ints, score: Floats) -> None:
+def _note_worst_first(inputs: Inputs, table: Table, list_id: Ints, score: Floats) -> None:
     """Scores that rise down every list may be ranks or distances."""
     within = list_id[1:] == list_id[:-1]
-    if within.sum() >= 6 and (score[1:] > score[:-1])[within].all():
-        table.notes.append(
+    if within.sum() >= _TELLING_RISES and (score[1:] > score[:-1])[within].all():
+        inputs.note(
+            table,
             f"{table.name}: the scores rise down every list, so each list was reversed. If lower "
-            f"is better, name their column with {option('rank_column')}, or give the items alone."
+            f"is better, name their column with {option('rank_column')}, or give the items alone.",
         )
 
 
-def _note_masks(table: Table, score: Floats) -> None:
+def _note_masks(inputs: Inputs, table: Table, score: Floats) -> None:
     lowest = score.min()
-    if lowest <= _MASK and (rest := score[score > lowest]).size and rest.min() > lowest / 1000:
-        table.notes.append(
+    if lowest <= _MASK and (rest := score[score > lowest]).size and rest.min() > lowest / _APART:
+        inputs.note(
+            table,
             f"{table.name}: {counted(len(score) - len(rest), 'slot')} with the score {lowest:g} "
-            "counted as exposure. If that masks an item, write it as -inf."
+            "counted as exposure. If that masks an item, write it as -inf.",
         )
 
 
-def _numbers(table: Table, role: str) -> Floats | None:
+def _numbers(inputs: Inputs, table: Table, role: str) -> Floats | None:
     if role not in table.roles:
         return None
     if is_empty(table.columns[table.roles[role]]):
-        table.notes.append(f"{table.name}: the {role} column is empty and went unused.")
+        inputs.note(table, f"{table.name}: the {role} column is empty and went unused.")
         return None
     return read_numbers(table, table.roles[role], role, finite=role == "rank")
 

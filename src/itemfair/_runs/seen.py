@@ -8,7 +8,7 @@ import numpy as np
 
 from itemfair._arrays import Bools, Ints, is_among, places_in_groups
 from itemfair._errors import InputError, counted, option
-from itemfair._files.layouts.pairs import Pairs
+from itemfair._files.pairs.pairs import Pairs
 from itemfair._files.table.account import sizes
 from itemfair._files.table.kinds import SEEN
 from itemfair._files.table.table import Table
@@ -16,7 +16,7 @@ from itemfair._files.table.values import Ids, read_ids
 from itemfair._measures.lists import Lists
 from itemfair._measures.relevance import Relevant
 from itemfair._runs.inputs import Inputs
-from itemfair._runs.row_numbers import check_row_numbers
+from itemfair._runs.row_numbers import row_number_notes
 from itemfair._runs.run import Run
 from itemfair._runs.vocabulary import Vocabulary
 
@@ -93,7 +93,7 @@ def read_seen(inputs: Inputs, sources: Sequence[Any], by_round: bool) -> tuple[S
 def _numbered_pairs(inputs: Inputs, pairs: Pairs) -> tuple[Ints, Ints]:
     """Each row's user and item, or -1 for one that does not count."""
     table = pairs.table
-    check_row_numbers(table, np.arange(len(inputs.users)), inputs.users, "user")
+    inputs.note(table, *row_number_notes(table, np.arange(len(inputs.users)), inputs.users, "user"))
     lengths = np.bincount(pairs.user.codes)
     counts = sizes(pairs.user.codes, pairs.item.codes, lengths, "{} seen by each user")
     inputs.tell(pairs.table, counts)
@@ -105,13 +105,14 @@ def _numbered_pairs(inputs: Inputs, pairs: Pairs) -> tuple[Ints, Ints]:
         message = _none_in_common(table, "item", pairs.item, inputs.items)
         if inputs.catalogue is not None:
             raise InputError(message)
-        table.notes.append(message)  # a few short lists may rightly hold no seen item
+        inputs.note(table, message)  # a few short lists may rightly hold no seen item
     if inputs.catalogue is None:
         item = inputs.items.add(pairs.item)
         if len(inputs.items) > inputs.n_items:
-            table.notes.append(
+            inputs.note(
+                table,
                 f"With {table.name}, the inputs name {len(inputs.items):,} distinct items, "
-                f"more than the catalogue's {inputs.n_items:,}. Check {option('n_items')}."
+                f"more than the catalogue's {inputs.n_items:,}. Check {option('n_items')}.",
             )
     return user, item
 
@@ -136,21 +137,23 @@ def checked_for_seen(inputs: Inputs, run: Run, table: Table, seen: Seen, drop: b
         f"{inputs.users[lists.user[first]]!r}"
     )
     if not drop:
-        table.notes.append(
-            f"{table.name} fills {found}. {option('drop_seen')} removes them before the cut-off."
+        inputs.note(
+            table,
+            f"{table.name} fills {found}. {option('drop_seen')} removes them before the cut-off.",
         )
         return run
     if slots.all():
         raise InputError(f"{table.name} holds only items that were seen. Check {option('seen')}.")
-    table.notes.append(f"{table.name}: removed {found}.")
+    inputs.note(table, f"{table.name}: removed {found}.")
     return _without(run, slots)
 
 
-def note_seen_targets(test: Table, relevant: Relevant, seen: Seen) -> None:
+def note_seen_targets(inputs: Inputs, test: Table, relevant: Relevant, seen: Seen) -> None:
     if both := seen.count_relevant(relevant):
-        test.notes.append(
+        inputs.note(
+            test,
             f"{test.name}: {counted(both, 'relevant pair')} of {len(relevant.user):,} "
-            "also among the seen, and so never a hit."
+            "also among the seen, and so never a hit.",
         )
 
 

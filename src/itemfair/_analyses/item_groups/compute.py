@@ -10,7 +10,7 @@ from itemfair._files.read import read_table
 from itemfair._files.table.kinds import GROUPS, Known, Reading
 from itemfair._measures.groups import group_shares
 from itemfair._runs.checks import check_columns_used
-from itemfair._runs.groups import read_groups
+from itemfair._runs.items.groups import read_groups
 from itemfair._runs.vocabulary import Vocabulary
 
 TABLES = {
@@ -32,10 +32,10 @@ def compute(settings: Grouping, split: Split, runs: Runs) -> Tables:
     reading = Reading.of(options, GROUPS, Known(items=items.labels, is_item=items.__contains__))
     table = read_table(Path(settings.groups.path).expanduser(), "", GROUPS, reading)
     check_columns_used(reading.columns, [table])
-    groups = read_groups(table, items, len(items), True, options.get("group_separator"))
+    groups, caveats = read_groups(table, items, len(items), True, options.get("group_separator"))
     shares = [
         group_shares(scoring.lists(path).top(k), groups, scoring.relevant.item).assign(model=model)
         for model, path in runs.items()
     ]
-    notes = pd.DataFrame({"level": "caveat", "note": table.notes})
+    notes = pd.DataFrame({"level": "caveat", "note": [*table.found.notes, *caveats]})
     return {"item_groups": pd.concat(shares).assign(k=k), "notes": notes}

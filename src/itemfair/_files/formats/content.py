@@ -85,9 +85,9 @@ def unpack(open_stream: Callable[[], IO[bytes] | gzip.GzipFile], name: str) -> b
 
 
 def decode(
-    content: bytes, name: str, encoding: str | None, notes: list[str], marks_damage: bool = False
-) -> str:
-    """Text with plain line feeds. A byte-order mark, or valid UTF-8, outranks `encoding`.
+    content: bytes, name: str, encoding: str | None, marks_damage: bool = False
+) -> tuple[str, list[str]]:
+    """Text with plain line feeds, and notes. A byte-order mark or valid UTF-8 outranks `encoding`.
 
     With `marks_damage`, a stray byte in UTF-8 becomes DAMAGED instead of an error.
     """
@@ -101,11 +101,11 @@ def decode(
         encoding = "utf-16-be" if head[0::2].count(0) > head[1::2].count(0) else "utf-16-le"
     try:
         try:
-            text = content.decode(encoding or "utf-8")
+            text, notes = content.decode(encoding or "utf-8"), list[str]()
         except UnicodeDecodeError:
             if encoding:
                 raise
-            text = _not_utf8(content, name, notes, marks_damage)
+            text, notes = _not_utf8(content, name, marks_damage)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
@@ -118,18 +118,15 @@ def decode(
         raise InputError(f"{name} is in no format that can be read. Save it as CSV or Parquet.")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     # A table pasted with its Markdown fence; in a list of ids, the fence would count as items.
-    return re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text
+    return re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text, notes
 
 
-def _not_utf8(content: bytes, name: str, notes: list[str], marks_damage: bool) -> str:
+def _not_utf8(content: bytes, name: str, marks_damage: bool) -> tuple[str, list[str]]:
     if not _is_mostly_utf8(content):
-        text = content.decode("cp1252")
-        notes.append(
-            f"{name} is not UTF-8 and was read as cp1252; {option('encoding')} names another."
-        )
-        return text
+        note = f"{name} is not UTF-8 and was read as cp1252; {option('encoding')} names another."
+        return content.decode("cp1252"), [note]
     escaped = content.decode(errors="surrogateescape" if marks_damage else "strict")
-    return re.sub("[\udc80-\udcff]", DAMAGED, escaped)
+    return re.sub("[\udc80-\udcff]", DAMAGED, escaped), []
 
 
 def _is_mostly_utf8(content: bytes) -> bool:

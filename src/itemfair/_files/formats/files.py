@@ -48,14 +48,12 @@ def open_content(
     for signature, what in _REFUSED.items():
         if re.match(signature, content):
             raise InputError(f"{name} is {what}. Save the table as CSV, Parquet or xlsx.")
-    notes: list[str] = []
-    text = decode(content, name, reading.encoding, notes, marks_damage=kind is DATASET)
+    text, notes = decode(content, name, reading.encoding, marks_damage=kind is DATASET)
     if is_json(text, name):
         cells = open_collection(parse_json(text, name), name, kind, reading)
     else:
         cells = Delimited(name, kind, reading, hints).read(text)
-    cells.notes += notes
-    return cells
+    return cells.with_notes(*notes)
 
 
 def _archive(content: bytes, name: str) -> zipfile.ZipFile:
@@ -88,7 +86,7 @@ def _open_npy(content: bytes, name: str, kind: Kind, reading: Reading) -> Table 
             "Save it as an array of numbers or text."
         ) from None
     if array.dtype.names and array.ndim == 1:
-        return Table(name, list(array.dtype.names), [to_arrow(array[n]) for n in array.dtype.names])
+        return Table.of(name, array.dtype.names, [to_arrow(array[n]) for n in array.dtype.names])
     return open_array(array, name, kind, reading)
 
 

@@ -33,14 +33,13 @@ def read_folder(
                 "Save it as Parquet, or without partitions."
             )
         table = _joined(name, dict(zip(names, map(read_part, files), strict=True)))
-    table.remarks.append(counted(len(files), "part"))
     stems = {"".join(c if c.isalpha() else " " for c in inside.casefold()) for inside in names}
     if len({word for stem in stems for word in stem.split()} & _SPLIT_WORDS) > 1:
         raise InputError(
             f"{name} holds {listed(names)}, which look like the sets of a split, not like parts of "
             "one table. Give the file that you mean, or a dataset's as `train`, `valid` and `test`."
         )
-    return table
+    return table.with_remarks(counted(len(files), "part"))
 
 
 def _is_parquet(path: Path) -> bool:
@@ -54,16 +53,16 @@ def _is_parquet(path: Path) -> bool:
 def _joined(name: str, parts: dict[str, Table]) -> Table:
     parts = {inside: part for inside, part in parts.items() if len(part)}
     if not parts:
-        return Table(name, [], [])
+        return Table.of(name)
     (first_name, first), *others = parts.items()
     for inside, part in others:
-        if part.numbered_rows is not None or first.numbered_rows is not None:
+        if part.found.numbered_rows is not None or first.found.numbered_rows is not None:
             raise InputError(f"{name} has parts without users' ids. Join them into one file.")
-        if sorted(part.header) != sorted(first.header) or part.shape != first.shape:
+        if sorted(part.header) != sorted(first.header) or part.found.shape != first.found.shape:
+            one, other = (each.found.shape or listed(each.header) for each in (first, part))
             raise InputError(
-                f"{name} is no one table: {first_name} has {first.shape or listed(first.header)}, "
-                f"but {inside} has {part.shape or listed(part.header)}. Keep only the parts of one "
-                "table in the folder, or give one file."
+                f"{name} is no one table: {first_name} has {one}, but {inside} has {other}. Keep "
+                "only the parts of one table in the folder, or give one file."
             )
     columns = [
         _stacked(
@@ -74,15 +73,11 @@ def _joined(name: str, parts: dict[str, Table]) -> Table:
         )
         for at, title in enumerate(first.header)
     ]
-    return replace(
-        first,
-        name=name,
-        columns=columns,
-        origins=np.concatenate([part.numbers() for part in parts.values()]),
-        notes=[note for part in parts.values() for note in part.notes],
-        part=np.repeat(np.arange(len(parts)), [len(part) for part in parts.values()]),
-        part_names=list(parts),
-    )
+    source = replace(first.source, name=name, parts=tuple(parts))
+    origins = np.concatenate([part.numbers() for part in parts.values()])
+    places = np.repeat(np.arange(len(parts)), [len(part) for part in parts.values()])
+    table = Table(source, first.header, tuple(columns), origins, places, first.found)
+    return table.with_findings(notes=tuple(x for part in parts.values() for x in part.found.notes))
 
 
 def _stacked(columns: list[pa.ChunkedArray]) -> pa.ChunkedArray:

@@ -1,9 +1,9 @@
 """The forms of cells whose layout is open. A format hands on named columns as a `Table`."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -25,14 +25,17 @@ ARRAY_HEAD_ROWS = 2000
 _NOTHING = pa.array(["", "NaN", "nan"])
 
 
-@dataclass
+@dataclass(frozen=True)
 class Cells:
     """An input that has been opened. `name` is what messages call it."""
 
     name: str
     kind: Kind
     reading: Reading
-    notes: list[str] = field(default_factory=list, kw_only=True)
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
+
+    def with_notes(self, *notes: str) -> Self:
+        return replace(self, notes=self.notes + notes)
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,7 @@ class AllLines:
         return self.cells.take((np.cumsum(self.widths) - self.widths)[self.widths > 0])
 
 
-@dataclass
+@dataclass(frozen=True)
 class Lines(Cells):
     """Lines of text, or a sheet's rows, without a header. Only the first are cut at once."""
 
@@ -107,7 +110,7 @@ def without_empty_end(row: Sequence[str]) -> list[str]:
     return cells
 
 
-@dataclass
+@dataclass(frozen=True)
 class Array(Cells):
     """A dense array of two dimensions."""
 
@@ -127,14 +130,14 @@ class Array(Cells):
         return as_numbers(self.head)
 
 
-def checked_array(grid: Grid, name: str, kind: Kind, reading: Reading, notes: list[str]) -> Array:
+def checked_array(grid: Grid, name: str, kind: Kind, reading: Reading) -> Array:
     """An array of single values that NumPy can compare."""
     grid = with_usable_type(grid, name)
     if grid.dtype.kind == "O":
         grid = np.frompyfunc(native, 1, 1)(grid)
         if any(map(is_collection, grid.flat)):
             raise InputError(f"{name} has a list in a cell. Give one id a cell, or a data frame.")
-    return Array(name, kind, reading, grid, notes=notes)
+    return Array(name, kind, reading, grid)
 
 
 def with_usable_type(array: Grid, name: str) -> Grid:
@@ -145,19 +148,19 @@ def with_usable_type(array: Grid, name: str) -> Grid:
     return array if array.dtype.isnative else array.astype(array.dtype.newbyteorder())
 
 
-@dataclass
+@dataclass(frozen=True)
 class Vector(Cells):
     """A dense array of one dimension."""
 
     values: Grid
 
 
-@dataclass
+@dataclass(frozen=True)
 class Sparse(Cells):
     matrix: Any  # SciPy's
 
 
-@dataclass
+@dataclass(frozen=True)
 class Scored(Cells):
     """An array of ids, and one of their scores."""
 
@@ -165,7 +168,7 @@ class Scored(Cells):
     scores: Grid
 
 
-@dataclass
+@dataclass(frozen=True)
 class Keyed(Cells):
     """The keys and values of a dict or a Series."""
 
@@ -173,7 +176,7 @@ class Keyed(Cells):
     numbered_rows: int | None = None  # how many, where the keys are mere row numbers
 
 
-@dataclass
+@dataclass(frozen=True)
 class Entries(Cells):
     """The entries of a list, a set or another collection."""
 
@@ -185,7 +188,7 @@ class Entries(Cells):
     def as_array(self) -> Array | None:
         if self.grid is None:
             return None
-        return checked_array(self.grid, self.name, self.kind, self.reading, self.notes)
+        return checked_array(self.grid, self.name, self.kind, self.reading).with_notes(*self.notes)
 
 
 @dataclass(frozen=True)
@@ -199,7 +202,7 @@ class LineHints:
     advice_on_long_lines: str
 
 
-@dataclass
+@dataclass(frozen=True)
 class Wide(Cells):
     """A table that has a column of users, but none of items."""
 
@@ -232,17 +235,24 @@ class Wide(Cells):
             grid[:, at] = pd.Series(column.to_pylist(), dtype=object)
         return grid
 
-    def traced(self, flat: Table, used: list[int]) -> Table:
+    def traced(self, flat: Table, used: list[int], shape: str) -> Table:
         """A table that was made of `grid(used)`, with this one's places, notes and rounds."""
         table, rows = self.table, flat.numbers()
         rest = [at for at in self.others if at not in used]
         kept = self._telling_rows_apart(rest)
-        flat.header += self.titles(kept)
-        flat.columns += [table.columns[at].take(rows) for at in kept]
-        flat.left_out = self.titles([at for at in rest if at not in kept])
-        flat.origins, flat.unit, flat.ignored = table.numbers()[rows], table.unit, table.ignored
-        flat.notes = table.notes + flat.notes
-        return flat
+        return Table.of(
+            flat.name,
+            (*flat.header, *self.titles(kept)),
+            (*flat.columns, *(table.columns[at].take(rows) for at in kept)),
+            table.numbers()[rows],
+            table.source.unit,
+        ).with_findings(
+            shape=shape,
+            from_lists=True,
+            left_out=tuple(self.titles([at for at in rest if at not in kept])),
+            ignored=table.found.ignored,
+            notes=table.found.notes + flat.found.notes,
+        )
 
     def _telling_rows_apart(self, places: list[int]) -> list[int]:
         """The columns of rounds or models, and any that may be if a user has several rows."""
@@ -265,7 +275,7 @@ class Wide(Cells):
         ]
 
 
-@dataclass
+@dataclass(frozen=True)
 class ItemTexts(Cells):
     """A table's column of items, where each text may be one id or a whole list."""
 

@@ -20,7 +20,7 @@ MIXED = pa.struct([("mixed", pa.null())])  # the type of a column whose values a
 
 
 def from_arrow(header: Sequence[str], columns: Sequence[pa.ChunkedArray], name: str) -> Table:
-    return Table(name, list(header), [_without_views(column) for column in columns])
+    return Table.of(name, header, map(_without_views, columns))
 
 
 def from_frame(frame: pd.DataFrame, name: str, kind: Kind, reading: Reading) -> Table:

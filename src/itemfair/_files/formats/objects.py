@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ from itemfair._files.formats.frames import from_arrow, from_frame, to_arrow
 from itemfair._files.table.column_names import candidates, is_header
 from itemfair._files.table.kinds import EMBEDDINGS, ITEMS, RUN, USERS, Kind, Reading
 from itemfair._files.table.probes import Grid, has_fractions
-from itemfair._files.table.table import Table
+from itemfair._files.table.table import Source, Table
 
 _MOST_FIELDS = 30  # of a record; a larger object maps ids to values
 _MOST_KEYS = 1000  # of all records together; more are ids, and each would become a column
@@ -70,9 +71,9 @@ def open_object(given: Any, name: str, kind: Kind, reading: Reading) -> Table | 
 def open_array(array: Grid, name: str, kind: Kind, reading: Reading) -> Table | Cells:
     array = with_usable_type(array, name)
     if kind.is_listing and array.ndim == 1:
-        return Table(name, [*kind.required], [to_arrow(array)], shape="a list of ids")
+        return _listing(array, name, kind, "row")
     if not array.size:
-        return Table(name, [], [])
+        return Table.of(name)
     if array.ndim == 1 and kind not in (RUN, EMBEDDINGS):
         return Vector(name, kind, reading, array)
     if kind.is_listing or array.ndim != 2:
@@ -81,9 +82,14 @@ def open_array(array: Grid, name: str, kind: Kind, reading: Reading) -> Table | 
         raise InputError(f"{name} has the shape {array.shape}. Give {wanted}.")
     if kind is EMBEDDINGS:
         rows = np.repeat(np.arange(len(array)), array.shape[1])
-        columns = [to_arrow(rows), to_arrow(array.ravel())]
-        return Table(name, list(kind.unnamed), columns, origins=rows, shape="items numbered from 0")
-    return checked_array(array, name, kind, reading, [])
+        table = Table.of(name, kind.unnamed, map(to_arrow, (rows, array.ravel())), rows)
+        return table.with_findings(shape="items numbered from 0")
+    return checked_array(array, name, kind, reading)
+
+
+def _listing(ids: Any, name: str, kind: Kind, unit: str) -> Table:
+    table = Table.of(name, kind.required, [to_arrow(ids)], unit=unit)
+    return table.with_findings(shape="a list of ids")
 
 
 def open_sparse(matrix: Any, name: str, kind: Kind, reading: Reading) -> Sparse:
@@ -111,13 +117,13 @@ def open_collection(content: Any, name: str, kind: Kind, reading: Reading) -> Ta
         raise InputError(f"{name} holds a single value. Give a list or an object.")
     entries = [entry if type(entry) in SINGLE else native(entry) for entry in content]
     if not entries:
-        return Table(name, [], [])
+        return Table.of(name)
     if all(isinstance(entry, tuple) and hasattr(entry, "_asdict") for entry in entries):
         entries = [entry._asdict() for entry in entries]
     if all(isinstance(entry, Mapping) for entry in entries):
         return _from_records(entries, name)
     if kind.is_listing:
-        return Table(name, [*kind.required], [to_arrow(entries)], "entry", shape="a list of ids")
+        return _listing(entries, name, kind, "entry")
     return Entries(
         name,
         kind,
@@ -263,7 +269,7 @@ def _from_split(content: Mapping[Any, Any], name: str, kind: Kind, reading: Read
     if index is not None and not is_header(header, kind, reading):
         header, columns = ["", *header], [index, *columns]
     if not rows:
-        return Table(name, [], [])
+        return Table.of(name)
     return from_arrow(header, [to_arrow(list(c)) for c in columns], name)
 
 
@@ -273,8 +279,7 @@ def _from_records(records: Sequence[Mapping[Any, Any]], name: str) -> Table:
         raise InputError(f"{name} is a list of objects. Give one object from each user to a list.")
     columns = [to_arrow([record.get(key) for record in records]) for key in keys]
     table = from_arrow([str(key) for key in keys], columns, name)
-    table.unit = "record"
-    return table
+    return replace(table, source=Source(name, "record"))
 
 
 def _values(entry: Any, kind: Kind, reading: Reading) -> Any:

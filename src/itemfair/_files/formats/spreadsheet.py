@@ -25,7 +25,7 @@ def read_workbook(
 ) -> Table | Lines:
     sheets = _read_sheets(content, name)
     if not sheets:
-        return Table(name, [], [])
+        return Table.of(name)
     heads = {title: [row for _, row in rows[:HEAD_ROWS]] for title, rows in sheets.items()}
     headers = {title: find_header(head, kind, reading, hints) for title, head in heads.items()}
     if reading.sheet is not None and len(sheets) > 1:
@@ -50,8 +50,7 @@ def read_workbook(
             as_table=lambda header: gather(sheet, header, name, "row", advice),
         )
     table = gather(sheet[at + 1 :], heads[title][at], name, "row", advice)
-    table.notes += title_note(name, at)
-    return table
+    return table.with_notes(*title_note(name, at))
 
 
 def _all_lines(sheet: _Sheet) -> AllLines:

@@ -12,7 +12,6 @@ from itemfair._files.formats.frames import to_arrow
 from itemfair._files.layouts import clues, lists
 from itemfair._files.layouts.keyed import read_keyed
 from itemfair._files.layouts.layout import CERTAIN, LIKELY, POSSIBLE, RULED_OUT, Evidence, Layout
-from itemfair._files.table.account import empty_lists_note
 from itemfair._files.table.kinds import RUN, Reading
 from itemfair._files.table.probes import (
     MOST,
@@ -91,17 +90,13 @@ def _read_lines(lines: Lines) -> Table:
     users, items = cells.take(np.repeat(starts, every.widths - 1)), cells.filter(is_item)
     columns = [pa.chunked_array([users]), pa.chunked_array([items])]
     origins = np.repeat(every.numbers, every.widths - 1)
-    table = Table(lines.name, ["user", "item"], columns, every.unit, origins)
-    table.shape, table.from_lists = _HOLDS, True
-    table.remarks += [clues.TITLE_REMARK] if is_titled else []
-    table.notes += empty_lists_note(lines.name, int(np.count_nonzero(every.widths == 1)))
-    return table
+    table = lists.unpacked(lines.name, columns, origins, every.widths - 1, every.unit)
+    return table.with_findings(shape=_HOLDS).with_remarks(*clues.title_remark(is_titled))
 
 
 def _read_array(array: Array) -> Table:
     table = lists.from_grid(array.grid[:, 1:], array.name, array.kind, to_arrow(array.grid[:, 0]))
-    table.shape = _HOLDS
-    return table
+    return table.with_findings(shape=_HOLDS)
 
 
 def _read_entries(cells: Entries) -> Table:

@@ -137,16 +137,15 @@ def _read_texts(items: ItemTexts) -> Table:
     lengths = pc.list_value_length(lists).to_numpy()
     flat = table.take(np.repeat(np.arange(len(table)), lengths))
     parts = pc.utf8_trim_whitespace(pc.list_flatten(lists))
-    flat.columns[table.roles["item"]] = pa.chunked_array([parts])
+    flat = flat.with_column(table.roles["item"], pa.chunked_array([parts]))
     for role, place in table.roles.items():
         column = table.columns[place]
         if role not in ("user", "item", "round") and column.type in TEXT_TYPES:
             values = split_cells(column.combine_chunks().fill_null(""))
             if np.array_equal(pc.list_value_length(values).to_numpy(), lengths):
-                flat.columns[place] = pa.chunked_array([pc.list_flatten(values)])
-    flat.notes += empty_lists_note(table.name, int(np.count_nonzero(lengths == 0)))
-    flat.remarks.append("a whole list in each cell")
-    flat = replace(flat, from_lists=True)
+                flat = flat.with_column(place, pa.chunked_array([pc.list_flatten(values)]))
+    flat = flat.with_notes(*empty_lists_note(table.name, int(np.count_nonzero(lengths == 0))))
+    flat = flat.with_remarks("a whole list in each cell").with_findings(from_lists=True)
     ids = encode(parts)
     if scored := split_entries(flat, ids, items.kind, items.reading, was_text=True):
         return scored
@@ -158,7 +157,7 @@ def _read_texts(items: ItemTexts) -> Table:
         _refuse_strays(flat, ids)
     if share_matching(ids.labels, r"^-?\d+\.0?$") == 1:  # an array of floats, printed
         whole = pc.replace_substring_regex(parts, r"\.0?$", "")
-        flat.columns[table.roles["item"]] = pa.chunked_array([whole])
+        return flat.with_column(table.roles["item"], pa.chunked_array([whole]))
     return flat
 
 

@@ -20,16 +20,16 @@ def _layout(name: str) -> Layout:
     return layout
 
 
-def choose(cells: Cells) -> Layout:
-    """The stated layout, the first that is certain, or the only likely one. Otherwise ask."""
+def choose(cells: Cells) -> tuple[Layout, list[str]]:
+    """The stated layout, the first that is certain, or the only likely one with notes. Or ask."""
     if stated := _stated(cells):
-        return stated
+        return stated, []
     left: dict[str, Evidence] = {}
     for name in LAYOUTS:
         if weigh := _layout(name).evidence.get(type(cells)):
             evidence = weigh(cells)
             if evidence.strength is Strength.CERTAIN:
-                return _layout(name)
+                return _layout(name), []
             if evidence.strength is not Strength.RULED_OUT:
                 left[name] = evidence
 
@@ -40,12 +40,11 @@ def choose(cells: Cells) -> Layout:
     if suspected or len(likely) != 1:
         raise _question(cells, left, suspected)
     chosen = _layout(likely[0])
-    for name in that_are(Strength.HINTED):
-        cells.notes.append(
-            f"{cells.name} {left[name].seen}. It was read as {chosen.holds}. "
-            f"Say which with {_choices(cells.kind, [name, *likely])}"
-        )
-    return chosen
+    return chosen, [
+        f"{cells.name} {left[name].seen}. It was read as {chosen.holds}. "
+        f"Say which with {_choices(cells.kind, [name, *likely])}"
+        for name in that_are(Strength.HINTED)
+    ]
 
 
 def _stated(cells: Cells) -> Layout | None:
@@ -73,16 +72,15 @@ def as_table(cells: Table | Cells, kind: Kind, reading: Reading) -> Table:
     if isinstance(cells, Table):
         return unnested(without_ignored(cells, reading), kind, reading)
     if isinstance(cells, Lines) and not cells.head:
-        return Table(cells.name, [], [])
+        return Table.of(cells.name)
     if isinstance(cells, Entries) and not cells.has_tuples and not _stated(cells):
         cells = cells.as_array() or cells
     return in_chosen_layout(cells)
 
 
 def in_chosen_layout(cells: Cells) -> Table:
-    table = choose(cells).readers[type(cells)](cells)
-    table.notes += cells.notes
-    return table
+    layout, notes = choose(cells)
+    return layout.readers[type(cells)](cells).with_notes(*cells.notes, *notes)
 
 
 def narrowed(table: Table, kind: Kind, reading: Reading) -> Table:

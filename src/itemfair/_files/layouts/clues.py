@@ -33,7 +33,6 @@ _TOO_UNLIKELY = 0.02  # to be put down to chance
 _SORTED_BY_CHANCE = 5  # so many lines may each end above their second cell
 _KNOWN_IF_NEWEST = 0.2  # of the newest items, the catalogue still holds at least this share
 _LEAST_COUNTED = 3  # the line 0,1 is as likely a user and an item
-TITLE_REMARK = "the first line taken as a header"
 
 
 def has_one_item_a_line(lines: Lines) -> bool:
@@ -115,6 +114,10 @@ def below_title(lines: Lines, is_titled: bool) -> AllLines:
     if not is_titled:
         return every
     return every.only(np.arange(len(every.widths)) > np.argmax(every.widths > 0))
+
+
+def title_remark(is_titled: bool) -> list[str]:
+    return ["the first line taken as a header"] if is_titled else []
 
 
 def are_single_entries(texts: pa.Array) -> bool:

@@ -26,6 +26,8 @@ from itemfair._files.table.probes import SAMPLE
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import as_text, valid_text
 
+_WORDS = {("item",): "items", ("item", "score"): "items and their scores", ("value",): "vector"}
+
 
 def _parts(key: Any, value: Any, name: str, kind: Kind, reading: Reading) -> list[Any]:
     """One user's items, or (item, score) pairs, or records."""
@@ -86,17 +88,13 @@ def read_keyed(cells: Keyed) -> Table:
     owner = np.repeat(np.arange(len(keys)), lengths)
     places = np.arange(1, len(owner) + 1) - np.repeat(np.cumsum(lengths) - lengths, lengths)
     owners = pa.chunked_array([pa.array(keys, pa.large_string()).take(owner)])
-    table = Table(name, header, [owners, *map(to_arrow, columns)], "entry", places)
-    table.from_lists, table.numbered_rows = are_lists, cells.numbered_rows
-    if header[1:] in (["item"], ["item", "score"], ["value"]):
-        what = (
-            "items and their scores" if header[2:] else "vector" if "value" in header else "items"
-        )
-        table.shape = f"each {header[0]}'s {what}"
+    table = Table.of(name, header, [owners, *map(to_arrow, columns)], places, "entry")
+    if what := _WORDS.get(tuple(header[1:])):
+        table = table.with_findings(shape=f"each {header[0]}'s {what}")
     if kind is RUN and header[1:] == ["item", "score"]:
-        table.notes += _doubts(name, types, columns, lengths)
-    table.notes += empty_lists_note(name, lengths.count(0))
-    return table
+        table = table.with_notes(*_doubts(name, types, columns, lengths))
+    table = table.with_findings(from_lists=are_lists, numbered_rows=cells.numbered_rows)
+    return table.with_notes(*empty_lists_note(name, lengths.count(0)))
 
 
 def _entry_columns(

@@ -1,11 +1,13 @@
 """One user's items in each row, without the user. The rows' numbers from 0 are the users."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from itemfair._arrays import Floats
+from itemfair._arrays import Floats, Ints
 from itemfair._errors import InputError
 from itemfair._files.formats.forms import (
     ARRAY_HEAD_ROWS,
@@ -88,12 +90,19 @@ def _read_lines(lines: Lines) -> Table:
     is_titled = clues.has_title(lines)
     every = clues.below_title(lines, is_titled)
     rows = np.repeat(np.arange(len(every.widths)), every.widths)
-    columns = [to_arrow(rows), pa.chunked_array([clues.plain_ids(every, name)])]
-    table = Table(name, ["user", "item"], columns, every.unit, every.numbers[rows])
-    table.shape, table.from_lists, table.numbered_rows = _HOLDS, True, len(every.widths)
-    table.remarks += [clues.TITLE_REMARK] if is_titled else []
-    table.notes += empty_lists_note(name, int(np.count_nonzero(every.widths == 0)))
-    return table
+    columns = to_arrow(rows), pa.chunked_array([clues.plain_ids(every, name)])
+    table = unpacked(name, columns, every.numbers[rows], every.widths, every.unit)
+    table = table.with_findings(numbered_rows=len(every.widths))
+    return table.with_remarks(*clues.title_remark(is_titled))
+
+
+def unpacked(
+    name: str, pairs: Iterable[pa.ChunkedArray], origins: Ints, lengths: Ints, unit: str = "row"
+) -> Table:
+    """From a column of users and one of items, which were lists of these lengths."""
+    table = Table.of(name, ["user", "item"], pairs, origins, unit)
+    notes = empty_lists_note(name, int(np.count_nonzero(lengths == 0)))
+    return table.with_findings(shape=_HOLDS, from_lists=True).with_notes(*notes)
 
 
 def from_grid(grid: Grid, name: str, kind: Kind, users: pa.ChunkedArray | None = None) -> Table:
@@ -105,11 +114,8 @@ def from_grid(grid: Grid, name: str, kind: Kind, users: pa.ChunkedArray | None =
         )
     rows = np.nonzero(filled)[0]
     owners = to_arrow(rows) if users is None else users.take(rows)
-    table = Table(name, ["user", "item"], [owners, to_arrow(grid[filled])], origins=rows)
-    table.shape, table.from_lists = _HOLDS, True
-    table.numbered_rows = len(grid) if users is None else None
-    table.notes += empty_lists_note(name, int(np.count_nonzero(~filled.any(axis=1))))
-    return table
+    table = unpacked(name, [owners, to_arrow(grid[filled])], rows, filled.sum(axis=1))
+    return table.with_findings(numbered_rows=len(grid) if users is None else None)
 
 
 def read_wide(wide: Wide) -> Table:
@@ -117,14 +123,13 @@ def read_wide(wide: Wide) -> Table:
     places = wide.ranks or wide.cells
     flat = from_grid(wide.grid(places), wide.name, wide.kind, wide.table.columns[wide.user])
     titles = wide.titles(places)
-    flat.shape = f"each user's list in the columns {titles[0]!r} to {titles[-1]!r}"
-    return wide.traced(flat, places)
+    shape = f"each user's list in the columns {titles[0]!r} to {titles[-1]!r}"
+    return wide.traced(flat, places, shape)
 
 
 def _read_vector(vector: Vector) -> Table:
     table = from_grid(vector.values[:, None], vector.name, vector.kind)
-    table.shape, table.from_lists = "one item for each user", False
-    return table
+    return table.with_findings(shape="one item for each user", from_lists=False)
 
 
 def _read_entries(cells: Entries) -> Table:
@@ -132,10 +137,10 @@ def _read_entries(cells: Entries) -> Table:
     if array := cells.as_array():
         return from_grid(array.grid, cells.name, cells.kind)
     table = read_keyed(Keyed(cells.name, cells.kind, cells.reading, enumerate(cells.entries)))
-    if cells.kind is not EMBEDDINGS:
-        table.numbered_rows = len(cells.entries)
-        table.shape = _HOLDS if table.from_lists else "one item for each user"
-    return table
+    if cells.kind is EMBEDDINGS:
+        return table
+    shape = _HOLDS if table.found.from_lists else "one item for each user"
+    return table.with_findings(shape=shape, numbered_rows=len(cells.entries))
 
 
 def _read_scored(cells: Scored) -> Table:
@@ -150,10 +155,8 @@ def _read_scored(cells: Scored) -> Table:
             f"{name} has scores that rise along every list, as distances do. "
             "Give the ids alone, with the best first."
         )
-    table.header.append("score")
-    table.columns.append(to_arrow(scores[~pd.isna(ids)].astype(float)))
-    table.shape = "a pair of ids and scores, a row for each user"
-    return table
+    table = table.with_column(2, to_arrow(scores[~pd.isna(ids)].astype(float)), "score")
+    return table.with_findings(shape="a pair of ids and scores, a row for each user")
 
 
 LAYOUT = Layout(

@@ -1,6 +1,7 @@
 """Users x items. A run has a score in each cell; elsewhere, 0 means no interaction."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -16,7 +17,7 @@ from itemfair._files.layouts.layout import CERTAIN, POSSIBLE, RULED_OUT, Evidenc
 from itemfair._files.table.column_names import listed
 from itemfair._files.table.kinds import RUN, Kind
 from itemfair._files.table.probes import MOST, Grid, as_numbers
-from itemfair._files.table.table import Table
+from itemfair._files.table.table import Source, Table
 
 _HOLDS = "a users x items matrix"
 
@@ -88,9 +89,9 @@ def _read_lines(lines: Lines) -> Table:
         ) from None
     grid[np.arange(grid.shape[1]) < every.widths[:, None]] = values.to_numpy(zero_copy_only=False)
     table = _from_grid(grid, lines.name, lines.kind)
-    table.origins, table.unit = every.numbers[table.numbers()], every.unit
-    table.remarks += [clues.TITLE_REMARK] if is_titled else []
-    return table
+    source, origins = Source(lines.name, every.unit), every.numbers[table.numbers()]
+    table = replace(table, source=source, origins=origins)
+    return table.with_remarks(*clues.title_remark(is_titled))
 
 
 def _read_entries(cells: Entries) -> Table:
@@ -109,11 +110,9 @@ def _read_sparse(sparse: Sparse) -> Table:
 
 def _read_wide(wide: Wide) -> Table:
     flat = _from_grid(wide.grid(wide.cells), wide.name, wide.kind)
-    flat.columns[0] = wide.table.columns[wide.user].take(flat.columns[0])
-    flat.columns[1] = to_arrow(wide.titles(wide.cells)).take(flat.columns[1])
-    flat.numbered_rows = flat.numbered_columns = None
-    flat.shape = "a matrix with a column for each item, named by its id"
-    return wide.traced(flat, wide.cells)
+    for at, ids in enumerate([wide.table.columns[wide.user], to_arrow(wide.titles(wide.cells))]):
+        flat = flat.with_column(at, ids.take(flat.columns[at]))
+    return wide.traced(flat, wide.cells, "a matrix with a column for each item, named by its id")
 
 
 def _from_grid(grid: Grid, name: str, kind: Kind) -> Table:
@@ -129,10 +128,9 @@ def _table(
     rows: Grid, columns: Grid, values: Grid, size: tuple[int, ...], name: str, kind: Kind
 ) -> Table:
     header = ["user", "item", "score" if kind is RUN else "rating"]
-    table = Table(name, header, [to_arrow(x) for x in (rows, columns, values.astype(float))])
-    table.origins, table.shape, table.from_lists = rows, _HOLDS, True
-    table.numbered_rows, table.numbered_columns = size
-    return table
+    table = Table.of(name, header, map(to_arrow, (rows, columns, values.astype(float))), rows)
+    table = table.with_findings(numbered_rows=size[0], numbered_columns=size[1])
+    return table.with_findings(shape=_HOLDS, from_lists=True)
 
 
 LAYOUT = Layout(

@@ -38,7 +38,7 @@ def _fields(column: pa.ChunkedArray) -> list[str]:
 
 def unnested(table: Table, kind: Kind, reading: Reading) -> Table:
     """A row for each entry of the items' lists, and a column for each field that is needed."""
-    if table.shape:  # its columns had no names
+    if table.found.shape:  # its columns had no names
         return table
     table = _with_fields(table, kind, reading)
     leading = _lists_of_items(table, kind, reading)
@@ -65,11 +65,12 @@ def _with_fields(table: Table, kind: Kind, reading: Reading) -> Table:
         items = titles[candidates(titles, kind.required[-1], kind, reading)[0]]
         if not (kind is TEST and names_recommended(items)):
             return table
-    flat = replace(table, header=[], columns=[])
+    header: list[str] = []
+    columns: list[pa.ChunkedArray] = []
     for title, column, nests in zip(table.header, table.columns, are_records, strict=True):
-        flat.header += [f"{title}.{field}" for field in _fields(column)] if nests else [title]
-        flat.columns += column.flatten() if nests else [column]
-    return _with_fields(flat, kind, reading)
+        header += [f"{title}.{field}" for field in _fields(column)] if nests else [title]
+        columns += column.flatten() if nests else [column]
+    return _with_fields(replace(table, header=tuple(header), columns=tuple(columns)), kind, reading)
 
 
 def _lists_of_items(table: Table, kind: Kind, reading: Reading) -> int | None:
@@ -110,21 +111,25 @@ def _a_row_for_each_entry(table: Table, leading: int, kind: Kind, reading: Readi
     """Other lists that are as long, such as the scores, are split with the leading ones."""
     lengths = _lengths(table.columns[leading])
     parents = np.repeat(np.arange(len(lengths)), lengths)
-    flat = Table(table.name, [], [], table.unit, parents + 1, from_lists=True)
+    header, columns, were_lists = [], [], []
     for place, (title, column) in enumerate(zip(table.header, table.columns, strict=True)):
         if not (_is_lists(column) and np.array_equal(_lengths(column), lengths)):
-            flat.header.append(title)
-            flat.columns.append(column.take(parents))
+            header.append(title)
+            columns.append(column.take(parents))
         elif _fields(column):
-            flat.header += _field_titles(table, place, place == leading, kind, reading)
-            flat.columns += pc.list_flatten(column).flatten()
+            header += _field_titles(table, place, place == leading, kind, reading)
+            columns += pc.list_flatten(column).flatten()
         else:
-            flat.header.append(title)
-            flat.columns.append(pc.list_flatten(column))
-            flat.were_lists.append(title)
-    flat.notes = empty_lists_note(table.name, int(np.count_nonzero(lengths == 0))) + table.notes
-    flat.ignored, flat.lists_title = table.ignored, table.header[leading]
-    return flat
+            header.append(title)
+            columns.append(pc.list_flatten(column))
+            were_lists.append(title)
+    return Table.of(table.name, header, columns, parents + 1, table.source.unit).with_findings(
+        from_lists=True,
+        were_lists=tuple(were_lists),
+        lists_title=table.header[leading],
+        ignored=table.found.ignored,
+        notes=(*empty_lists_note(table.name, int((lengths == 0).sum())), *table.found.notes),
+    )
 
 
 def _field_titles(

@@ -181,10 +181,9 @@ def _read_lines(lines: Lines) -> Table:
     titles = reading.header or unnamed_columns(lines.first_rows, name, kind, reading)
     table = lines.as_table([title.strip() for title in titles])
     if kind is EMBEDDINGS:
-        table.shape = "no header, taken as an item and its vector"
-    else:
-        table.shape = "a list of ids" if len(titles) == 1 else unnamed_shape(table.header)
-    return table
+        return table.with_findings(shape="no header, taken as an item and its vector")
+    shape = "a list of ids" if len(titles) == 1 else unnamed_shape(table.header)
+    return table.with_findings(shape=shape)
 
 
 def _read_array(array: Array) -> Table:
@@ -196,8 +195,8 @@ def _read_array(array: Array) -> Table:
             f"{name} has {counted(array.width, 'column')}, but the header names {len(header)}. "
             "Name each column."
         )
-    columns = [to_arrow(column) for column in grid.T]
-    return Table(name, header, columns, origins=np.arange(len(grid)), shape=unnamed_shape(header))
+    table = Table.of(name, header, map(to_arrow, grid.T), np.arange(len(grid)))
+    return table.with_findings(shape=unnamed_shape(header))
 
 
 def are_rows(cells: Entries) -> bool:

@@ -1,6 +1,7 @@
 """The roles of columns without a header: TREC's, Elliot's, or a list of ids."""
 
 import re
+from collections.abc import Sequence
 
 from itemfair._errors import InputError, option
 from itemfair._files.formats.forms import Rows, without_empty_end
@@ -26,7 +27,7 @@ _PAIRS_A_ROUND = 2  # if a user has this many third cells for each second, the s
 _NAMES_SHOWN = 8  # more would not fit a message
 
 
-def unnamed_shape(header: list[str]) -> str:
+def unnamed_shape(header: Sequence[str]) -> str:
     return f"no header, taken as {', '.join(title or 'unused' for title in header)}"
 
 

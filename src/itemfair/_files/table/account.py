@@ -10,7 +10,7 @@ from itemfair._files.table.table import Table
 def account(table: Table, counts: str, order: str = "") -> str:
     """One line on how an input was read."""
     columns = ", ".join(f"{role} = {table.title(role)!r}" for role in table.roles)
-    parts = [counts, table.shape or columns, *table.remarks, order]
+    parts = [counts, table.found.shape or columns, *table.found.remarks, order]
     return f"{table.name}: {'; '.join(filter(None, parts))}"
 
 

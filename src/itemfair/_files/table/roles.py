@@ -20,15 +20,12 @@ from itemfair._files.table.table import Table
 def without_ignored(table: Table, reading: Reading) -> Table:
     names = set(map(plain, reading.ignored))
     kept = [at for at, title in enumerate(table.header) if plain(title) not in names]
-    lacks_names = table.shape and not reading.header
+    lacks_names = table.found.shape and not reading.header
     if lacks_names or len(kept) == len(table.header):
         return table
-    return replace(
-        table,
-        header=[table.header[at] for at in kept],
-        columns=[table.columns[at] for at in kept],
-        ignored=table.ignored + [title for title in table.header if plain(title) in names],
-    )
+    header, columns = (tuple(each[at] for at in kept) for each in (table.header, table.columns))
+    ignored = (*table.found.ignored, *(title for title in table.header if plain(title) in names))
+    return replace(table, header=header, columns=columns).with_findings(ignored=ignored)
 
 
 def assign_roles(table: Table, kind: Kind, reading: Reading) -> dict[str, int]:
@@ -62,7 +59,8 @@ def _holds_items(table: Table, place: int, kind: Kind, reading: Reading) -> bool
     ):
         return True
     is_alone = kind is TEST and len(table.header) == 2
-    return is_alone or table.header[place] in table.were_lists or holds_lists(table.columns[place])
+    was_list = table.header[place] in table.found.were_lists
+    return is_alone or was_list or holds_lists(table.columns[place])
 
 
 def _no_column(table: Table, role: str, kind: Kind) -> InputError:

@@ -1,7 +1,5 @@
 """Entries of lists that are written as item:score."""
 
-from dataclasses import replace
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -46,14 +44,11 @@ def split_entries(
         are_scores = _fall(table, scores, _TELLING_FALLS)
     if not are_scores:
         return None
-    flat = replace(table, header=[*table.header], columns=[*table.columns], roles={**table.roles})
-    flat.columns[flat.roles["item"]] = pa.chunked_array([items.take(entries.codes)])
+    flat = table.with_column(table.roles["item"], pa.chunked_array([items.take(entries.codes)]))
     if (role := _ROLE_OF_VALUES.get(kind)) and role not in flat.roles:
-        flat.roles[role] = len(flat.header)
-        flat.header.append(role)
-        flat.columns.append(pa.chunked_array([scores]))
-    flat.remarks.append("entries of item:score")
-    return flat
+        place = len(flat.header)
+        flat = flat.with_column(place, pa.chunked_array([scores]), role).with_role(role, place)
+    return flat.with_remarks("entries of item:score")
 
 
 def _continues_list(table: Table) -> Bools:
@@ -62,7 +57,8 @@ def _continues_list(table: Table) -> Bools:
         return np.asarray(np.diff(table.numbers()) == 0)
     users = table.column("user")
     same_user = np.asarray(pc.equal(users[1:], users[:-1]).fill_null(False))
-    return np.asarray(same_user & ((np.diff(table.numbers()) == 0) | (table.unit == "entry")))
+    same_list = (np.diff(table.numbers()) == 0) | (table.source.unit == "entry")
+    return np.asarray(same_user & same_list)
 
 
 def _longest_list(table: Table) -> int:

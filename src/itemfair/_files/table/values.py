@@ -157,7 +157,7 @@ def read_ids(table: Table, role: str, verbatim: bool = False, unchecked: bool = 
             composed = [unicodedata.normalize("NFC", label) for label in labels.to_pylist()]
             labels = pa.array(composed, pa.large_string())
     refuse(pc.equal(labels, ""), f"the {what} is missing. Fill it in or remove the row.")
-    if table.unit == "line":
+    if table.source.unit == "line":
         refuse(
             pc.match_substring(labels, "\n"),
             f"the {what} runs over several lines. Look for a stray quote.",
@@ -174,18 +174,21 @@ def is_empty(column: pa.ChunkedArray) -> bool:
     return bool(column.null_count == len(column))
 
 
+def has_decimal_points(table: Table) -> bool:
+    """In a file with semicolons, 1.234 may be a thousand and more."""
+    return table.source.separator != ";" and table.source.decimal != ","
+
+
 def read_numbers(table: Table, place: int, what: str, finite: bool = True) -> Floats:
     column = _plain_column(table, table.columns[place], what)
     numbers: Floats | None = None
-    is_text = column.type in TEXT_TYPES
-    # In a file with semicolons, 1.234 may be a thousand and more.
-    if not is_text or (table.separator != ";" and table.decimal != ","):
+    if column.type not in TEXT_TYPES or has_decimal_points(table):
         with suppress(pa.ArrowException):
             numbers = column.cast(pa.float64(), safe=False).to_numpy()
     if numbers is None:
         distinct = encode(column)
         texts = [(as_text(label) or "").strip() for label in distinct.labels.to_pylist()]
-        decimal = table.decimal or _decimal_mark(texts, table, distinct.codes, what)
+        decimal = table.source.decimal or _decimal_mark(texts, table, distinct.codes, what)
         numbers = np.array([_number(text, decimal) for text in texts])[distinct.codes]
     bad = np.flatnonzero(~np.isfinite(numbers) if finite else np.isnan(numbers))
     if len(bad):
@@ -212,7 +215,7 @@ def _decimal_mark(texts: list[str], table: Table, codes: Ints, what: str) -> str
         return "."
     if not proofs and unclear is not None:
         mark = "," if "," in texts[unclear] else "."
-        if (mark == ",") == (table.separator == ";"):
+        if (mark == ",") == (table.source.separator == ";"):
             return mark
     doubt = max(proofs.values()) if proofs else unclear
     raise table.fault(

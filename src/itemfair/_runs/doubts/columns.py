@@ -58,7 +58,7 @@ def _field(title: str) -> str:
 
 def ask_about_run(run: Numbered, reading: Reading) -> None:
     table = run.table
-    is_lists = names_recommended(table.title("item")) or names_recommended(table.lists_title)
+    is_lists = names_recommended(table.title("item")) or names_recommended(table.found.lists_title)
     if not is_lists and not is_named(table, "item", reading):
         for place in unused_places(table):
             title = table.header[place]
@@ -118,7 +118,7 @@ def _may_hold_items(rows: Numbered, place: int) -> bool:
     column = table.columns[place]
     if column.equals(table.column("item")):
         return False
-    if table.header[place] in table.were_lists or holds_lists(column):
+    if table.header[place] in table.found.were_lists or holds_lists(column):
         values = numbers_in(table, place)
         return bool(np.isnan(values).any() or (values.max() > 1 and (values % 1 == 0).all()))
     values = numbers_in(table, place)
@@ -139,10 +139,10 @@ def _has_one_value_a_user(rows: Numbered, place: int) -> bool:
 
 def ask_about_test_items(test: Numbered, reading: Reading) -> None:
     table = test.table
-    is_truth = names_truth(table.title("item")) or names_truth(table.lists_title)
+    is_truth = names_truth(table.title("item")) or names_truth(table.found.lists_title)
     if is_truth or is_named(table, "item", reading):
         return
-    rivals = [title for title in table.left_out if names_truth(title)]
+    rivals = [title for title in table.found.left_out if names_truth(title)]
     for place in unused_places(table):
         if names_truth(table.header[place]) and _may_hold_items(test, place):
             rivals.append(table.header[place])

@@ -34,30 +34,31 @@ _ENOUGH_ROWS = 100_000
 
 def settle_shared_columns(
     run: Numbered, test: Numbered, run_reading: Reading, test_reading: Reading
-) -> None:
-    """No column is both the score and the judgement, or both the list and the truth."""
+) -> Table:
+    """The test set, in which no column is also the run's score, or both list and truth."""
     is_same_source = _is_same_source(run, test)
     table = test.table
     if is_same_source and has_several_records(run):
         raise InputError(f"{table.name} has several records for a user. {several_records_advice()}")
     if not is_same_source and not _is_copy(run, test):
         if _is_judged_by_the_runs_scores(run, test, test_reading):
-            _find_other_judgement(table, True, test_reading)
-        elif _is_ordered_by_the_true_ratings(run, test, run_reading):
+            return _with_other_judgement(table, True, test_reading)
+        if _is_ordered_by_the_true_ratings(run, test, run_reading):
             ask_about_order(run, _other_than_times(run.table, table), run_reading)
-        return
+        return table
     same_items = _is_same_column(run.table, "item", table, "item")
-    if table.lists_title != run.table.lists_title:
+    if table.found.lists_title != run.table.found.lists_title:
         same_items = False  # two lists of records, whose fields have the same names
     if _judges_by_its_order(run, test, is_same_source):
-        _find_other_judgement(table, same_items, test_reading)
+        table = _with_other_judgement(table, same_items, test_reading)
     if not same_items:
-        return
+        return table
     if "relevance" in table.roles:
         _ask_about_other_labels(table, test_reading)
         ask_about_logged_positions(run, run_reading)
-        return ask_about_order(run, _other_than_times(run.table, table), run_reading)
-    titles = unused_columns(table) + table.left_out
+        ask_about_order(run, _other_than_times(run.table, table), run_reading)
+        return table
+    titles = [*unused_columns(table), *table.found.left_out]
     if titles := [title for title in titles if not _TIME.fullmatch(plain(title))]:
         raise InputError(
             f"{table.name} holds the same rows as the run, so every recommendation would be a hit, "
@@ -66,7 +67,8 @@ def settle_shared_columns(
             f"{option('run_item_column')} and {option('test_item_column')}."
         )
     if is_same_source:
-        table.notes.append(f"{table.name} is also the run, so every recommendation is a hit.")
+        return table.with_notes(f"{table.name} is also the run, so every recommendation is a hit.")
+    return table
 
 
 def _other_than_times(run: Table, test: Table) -> list[int]:
@@ -98,14 +100,14 @@ def _ask_about_other_labels(table: Table, reading: Reading) -> None:
 
 
 def _is_same_source(run: Numbered, test: Numbered) -> bool:
-    if is_path(run.source) and is_path(test.source):
-        return Path(run.source).resolve() == Path(test.source).resolve()
-    return run.source is test.source
+    if is_path(run.given) and is_path(test.given):
+        return Path(run.given).resolve() == Path(test.given).resolve()
+    return run.given is test.given
 
 
 def _is_copy(run: Numbered, test: Numbered) -> bool:
     """Whether both have the same columns and the same pairs."""
-    lack_names = run.table.shape and test.table.shape
+    lack_names = run.table.found.shape and test.table.found.shape
     if not lack_names and sorted(run.table.header) != sorted(test.table.header):
         return False
     return _have_same_pairs(run, test)
@@ -126,7 +128,7 @@ def _by_pair(rows: Numbered) -> Ints:
 def _is_same_column(run: Table, run_role: str, test: Table, test_role: str) -> bool:
     if run_role not in run.roles or test_role not in test.roles:
         return False
-    if run.shape and test.shape:  # their columns have no names
+    if run.found.shape and test.found.shape:  # their columns have no names
         return run.roles[run_role] == test.roles[test_role]
     return run.title(run_role) == test.title(test_role)
 
@@ -166,7 +168,7 @@ def _pair_keys(run: Numbered, test: Numbered) -> tuple[Ints, Ints]:
 def _is_ordered_by_the_true_ratings(run: Numbered, test: Numbered, reading: Reading) -> bool:
     """As when the test set is the well-rated rows of the run's own table."""
     table = run.table
-    if table.shape or not _is_same_column(table, "score", test.table, "relevance"):
+    if table.found.shape or not _is_same_column(table, "score", test.table, "relevance"):
         return False
     if not unused_places(table) or "rank" in table.roles or is_named(table, "score", reading):
         return False
@@ -176,7 +178,7 @@ def _is_ordered_by_the_true_ratings(run: Numbered, test: Numbered, reading: Read
 
 def _is_judged_by_the_runs_scores(run: Numbered, test: Numbered, reading: Reading) -> bool:
     """As when one input is a part of the other. Scores that leave every row relevant do no harm."""
-    if run.table.shape or not _is_same_column(run.table, "score", test.table, "relevance"):
+    if run.table.found.shape or not _is_same_column(run.table, "score", test.table, "relevance"):
         return False
     if plain(test.table.title("relevance")) == "rating":
         return False  # true ratings may well be in both
@@ -190,16 +192,14 @@ def _is_judged_by_the_runs_scores(run: Numbered, test: Numbered, reading: Readin
     return bool(are_all_hits or reading.has_threshold or (grades <= 0).any())
 
 
-def _find_other_judgement(table: Table, same_items: bool, reading: Reading) -> None:
+def _with_other_judgement(table: Table, same_items: bool, reading: Reading) -> Table:
     title = table.title("relevance")
     if not is_named(table, "relevance", reading):
         labels = label_places(table)
-        if not same_items:
-            del table.roles["relevance"]  # the scores belong to the lists, not to the truth
-            return
+        if not same_items:  # the scores belong to the lists, not to the truth
+            return table.with_role("relevance", None)
         if plain(title) == "score" and len(labels) == 1:
-            table.roles["relevance"] = labels[0]
-            return
+            return table.with_role("relevance", labels[0])
     raise _both_roles(table)
 
 

@@ -16,11 +16,13 @@ from itemfair._files.table.column_names import (
     plain,
     unused_places,
 )
-from itemfair._files.table.probes import share_among, texts_of
+from itemfair._files.table.probes import MOST, SAMPLE, share_among, texts_of
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import Ids, encode
 from itemfair._runs.doubts.columns import if_unused
 from itemfair._runs.inputs import Numbered
+
+_ROWS_A_LIST = 1.5  # below this there is nearly a value for each row, as a title or a time has
 
 
 def _values(table: Table, place: int) -> Ids | None:
@@ -43,7 +45,7 @@ def _has_repeats(keys: Ints, item: Ints) -> bool:
 def has_several_records(rows: Numbered) -> bool:
     """Whether the input gave some user, in one round, more than one whole list."""
     table = rows.table
-    if not table.from_lists or table.unit == "entry":
+    if not table.found.from_lists or table.source.unit == "entry":
         return False
     keys = rows.list_keys()
     starts_a_record = np.append(True, (np.diff(table.numbers()) != 0) | (np.diff(keys) != 0))
@@ -83,8 +85,8 @@ def column_of_lists(
             continue
         if is_usual or (joins_lists and not np.diff(values.codes)[is_same_row].any()):
             return title
-        if len(part) < 1.5 * n_parts:
-            continue  # nearly a value for each row, as a title or a time has
+        if len(part) < _ROWS_A_LIST * n_parts:
+            continue
         if has_repeats and not _has_repeats(part, run.item):
             return title
         if has_tied_ranks and rank is not None and _all_start_at_the_top(part, rank):
@@ -114,13 +116,13 @@ def ask_about_test_cases(test: Numbered, runs: Collection[Numbered]) -> None:
         values = _values(table, place) if of_runs or FOLD_NAMES.fullmatch(name) else None
         if values is None:
             continue
-        labels = texts_of(values.labels[:1000].to_pylist())
+        labels = texts_of(values.labels[:SAMPLE].to_pylist())
         shares = [(share_among(labels, ours), share_among(ours, labels)) for ours in of_runs]
         if FOLD_NAMES.fullmatch(name):
             parts_users = _parts(test.user, values).max() + 1 > len(np.unique(test.user))
             is_doubt = parts_users or any(len(ours) > 1 for ours in of_runs)
         elif SESSION_NAMES.fullmatch(name):
-            is_doubt = any(theirs > 0.5 for theirs, _ in shares)
+            is_doubt = any(theirs > MOST for theirs, _ in shares)
         else:
             is_doubt = len(labels) > 1 and (1, 1) in shares
         if is_doubt:

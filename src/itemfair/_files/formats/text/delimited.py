@@ -65,8 +65,7 @@ class Delimited:
             # The first such line, split into most columns; at spaces only if nothing else fits.
             at, mark = min(found, key=lambda x: (x[0], x[1] == " ", -len(head.cells[x[1]][x[0]])))
             cells = self._below_header(text, head.lines[at], head.cells[mark][at], mark)
-            cells.notes += title_note(self.name, at)
-            return cells
+            return cells.with_notes(*title_note(self.name, at))
         return self._among_comments(text, head) if "#" in text else self._without_header(text, 0)
 
     def _head(self, text: str) -> _Head:
@@ -104,8 +103,7 @@ class Delimited:
                 return self._read(bare)
         start = leading[-1].end() + 1 if leading else 0
         cells = self._without_header(text[start:], text.count("\n", 0, start))
-        cells.notes += _comments_note(self.name, len(comments))
-        return cells
+        return cells.with_notes(*_comments_note(self.name, len(comments)))
 
     def _below_header(
         self, text: str, line: re.Match[str], titles: list[str], separator: str
@@ -131,8 +129,7 @@ class Delimited:
         if "#" in body:
             body = _COMMENT.sub(unless_data, body)
         table = self._table(body, separator, header, above)
-        table.notes += _comments_note(self.name, comments)
-        return table
+        return table.with_notes(*_comments_note(self.name, comments))
 
     def _without_header(self, text: str, above: int) -> Table | Lines:
         rows = _COMMENT.sub("", text) if "#" in text else text
@@ -140,7 +137,7 @@ class Delimited:
             return self._without_header(text[counts:], above + 1)
         head = self._head(rows)
         if not head.lines:
-            return Table(self.name, [], [])
+            return Table.of(self.name)
         separator = head.stated_separator or self._likeliest_separator(head)
         return Lines(
             self.name,
@@ -170,15 +167,15 @@ class Delimited:
         quoted = len(separator) == 1 and not any(cell.endswith(":token") for cell in header)
         text, character = with_one_character(text.rstrip("\n"), separator)
         table = self._cut(text, character, quoted, header, above)
-        table.separator = separator
-        return table
+        return replace(table, source=replace(table.source, separator=separator))
 
     def _cut(self, text: str, character: str, quoted: bool, header: list[str], above: int) -> Table:
         def cut_regular(with_quotes: bool) -> Table | None:
             columns = regular_columns(text, character, with_quotes, len(header))
             if columns is None:
                 return None
-            return Table(self.name, header, columns, "line", np.arange(len(columns[0])) + above + 1)
+            lines = np.arange(len(columns[0])) + above + 1
+            return Table.of(self.name, header, columns, lines, "line")
 
         def cut(with_quotes: bool) -> Table:
             if table := cut_regular(with_quotes):

@@ -67,5 +67,5 @@ def _has_bare_quote(table: Table, place: int) -> bool:
 def _unquoted(table: Table, places: Sequence[int]) -> Table:
     for place in set(places):
         inner = pc.replace_substring_regex(table.columns[place], _ENCLOSED, r"\1")
-        table.columns[place] = pc.replace_substring(inner, '""', '"')
+        table = table.with_column(place, pc.replace_substring(inner, '""', '"'))
     return table

@@ -46,7 +46,7 @@ def gather(
         for place, column in enumerate(columns):
             column.append(cells[place] if place < len(cells) else "")
     arrays = [pa.chunked_array([pa.array(column, pa.large_string())]) for column in columns]
-    return Table(name, header, arrays, unit, np.array(origins, dtype=np.int64))
+    return Table.of(name, header, arrays, np.array(origins, dtype=np.int64), unit)
 
 
 def title_note(name: str, lines: int) -> list[str]:

@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 
 from itemfair._arrays import Ints
 from itemfair._errors import InputError, counted, option
-from itemfair._files.layouts.pairs import read_items
+from itemfair._files.pairs.padding import is_padding_word
+from itemfair._files.pairs.pairs import read_items
 from itemfair._files.table.column_names import listed
 from itemfair._files.table.kinds import ITEMS, Reading
-from itemfair._files.table.padding import is_padding_word
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import Ids, as_text
 from itemfair._runs.inputs import Inputs, Numbered
@@ -29,23 +29,24 @@ def read_catalogue(inputs: Inputs, source: Any, runs: Iterable[Table]) -> None:
         return {(as_text(item) or "").strip() for items in distinct for item in items.to_pylist()}
 
     table = inputs.open(source, "the catalogue", ITEMS, lambda text: text in recommended())
-    ids = _distinct_items(table, inputs.reading(ITEMS))
+    table, ids = _distinct_items(table, inputs.reading(ITEMS))
     inputs.catalogue, inputs.n_items = ids, len(ids)
-    inputs.tell(table, f"{counted(len(ids), 'item')} in all")
+    inputs.tell(inputs.take_notes(table), f"{counted(len(ids), 'item')} in all")
 
 
-def _distinct_items(table: Table, reading: Reading) -> pa.Array:
+def _distinct_items(table: Table, reading: Reading) -> tuple[Table, pa.Array]:
     """RecBole's [PAD] is no item, and neither is a -1 that ends lists."""
     table, ids = read_items(table, ITEMS, reading)
     padding = is_padding_word(ids.labels)
-    if table.from_lists:
+    if table.found.from_lists:
         padding = padding | np.asarray(pc.equal(ids.labels, "-1"), dtype=bool)
     if padding.all():
         raise InputError(f"{table.name} holds only padding. Give the items' ids.")
     if padding.any():
         words = listed(ids.labels.filter(padding).to_pylist())
-        table.notes.append(f"{table.name}: {words} is padding, and does not count as an item.")
-    return ids.labels.filter(~padding)
+        note = f"{table.name}: {words} is padding, and does not count as an item."
+        table = table.with_notes(note)
+    return table, ids.labels.filter(~padding)
 
 
 def number_catalogue(inputs: Inputs) -> Ints | None:
@@ -82,12 +83,14 @@ def note_test_items_outside(inputs: Inputs, test: Table) -> None:
     if len(items) <= n_items:
         return
     if inputs.catalogue is not None:
-        test.notes.append(
+        inputs.note(
+            test,
             f"{test.name}: {counted(len(items) - n_items, 'item')} outside the "
-            f"catalogue, such as {items[n_items]!r}, which no run can hit."
+            f"catalogue, such as {items[n_items]!r}, which no run can hit.",
         )
     else:
-        test.notes.append(
+        inputs.note(
+            test,
             f"The runs and {test.name} name {len(items):,} distinct items, more than "
-            f"the catalogue's {n_items:,}. Check {option('n_items')}."
+            f"the catalogue's {n_items:,}. Check {option('n_items')}.",
         )

@@ -41,8 +41,9 @@ def total_note(table: Table, user: Ids) -> list[str]:
     ]
 
 
-def check_brackets(table: Table, user: Ids, item: Ids, kind: Kind, reading: Reading) -> None:
+def bracket_notes(table: Table, user: Ids, item: Ids, kind: Kind, reading: Reading) -> list[str]:
     """An id with an unmatched bracket is often a piece of a list that was cut at its commas."""
+    notes = []
     for role, ids in (("user", user), ("item", item)):
         unmatched = _unmatched(ids.labels) if table.column(role).type in TEXT_TYPES else None
         if unmatched is None:
@@ -61,10 +62,11 @@ def check_brackets(table: Table, user: Ids, item: Ids, kind: Kind, reading: Read
                 f"{found}, so a list may have been cut into pieces. Write each line as a user, a "
                 f"tab and the list. If it is an id, set {option(kind.layout_option)} to rows.",
             )
-        table.notes.append(
+        notes.append(
             f"{table.name}, {table.place(rows[0])}: {found} "
             f"({counted(int(unmatched.sum()), 'such id')} in all). Check that it is a whole id."
         )
+    return notes
 
 
 def _unmatched(labels: pa.Array) -> Bools | None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from itemfair._errors import InputError, option
-from itemfair._files.layouts.pairs import Pairs
+from itemfair._files.pairs.pairs import Pairs
 from itemfair._measures.popularity import Popularity
 from itemfair._runs.inputs import Inputs
 from itemfair._runs.seen import Seen

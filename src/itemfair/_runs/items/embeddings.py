@@ -20,17 +20,17 @@ def _is_words(column: pa.ChunkedArray) -> bool:
     return not pc.any(pc.match_substring_regex(column, r"^[-+\d.,eE ]*\d\s*$")).as_py()
 
 
-def read_directions(table: Table, items: Vocabulary, needed: Ints) -> Floats:
-    """A row for each of `items`. Those in `needed` must have an embedding."""
+def read_directions(table: Table, items: Vocabulary, needed: Ints) -> tuple[Floats, list[str]]:
+    """A row for each of `items`, and notes. Those in `needed` must have an embedding."""
     ids = read_ids(table, "item")
     places = [
         place
         for place, name in enumerate(table.header)
         if place != table.roles["item"] and not is_index(name)
     ]
-    for place in [place for place in places if _is_words(table.columns[place])]:
-        places.remove(place)
-        table.notes.append(f"{table.name}: '{table.header[place]}' holds text and went unused.")
+    words = [place for place in places if _is_words(table.columns[place])]
+    places = [place for place in places if place not in words]
+    notes = [f"{table.name}: '{table.header[at]}' holds text and went unused." for at in words]
     if not places:
         raise InputError(f"{table.name} has only ids. Add a column for each dimension.")
     values: Any = np.column_stack([read_numbers(table, place, "value") for place in places])
@@ -51,4 +51,4 @@ def read_directions(table: Table, items: Vocabulary, needed: Ints) -> Floats:
             f"{table.name} has no embedding, or one of zeros, for the recommended item "
             f"{items[lacking[0]]!r}. Give every recommended item a vector."
         )
-    return np.asarray(directions / np.where(lengths, lengths, 1)[:, None])
+    return np.asarray(directions / np.where(lengths, lengths, 1)[:, None]), notes

@@ -12,7 +12,7 @@ from itemfair._files.table.column_names import listed
 from itemfair._files.table.kinds import DATASET, RUN, Kind, Reading
 from itemfair._files.table.probes import as_numbers
 from itemfair._files.table.table import Table
-from itemfair._files.table.values import TEXT_TYPES, Ids
+from itemfair._files.table.values import TEXT_TYPES, Ids, has_decimal_points
 
 _WORDS = pa.array(["[pad]", "<pad>"], pa.large_string())
 _NUMBERS = pa.array(["-1", "-1.0", "-100"], pa.large_string())  # -100 is torch's ignore_index
@@ -37,28 +37,29 @@ def _any_holds(labels: pa.Array, marks: str) -> bool:
     return any(ord(mark) in characters for mark in marks)
 
 
-def padding_ids(table: Table, labels: pa.Array, kind: Kind, reading: Reading) -> Bools:
-    """For each id, whether it is padding. A number that the catalogue holds is an item."""
+def padding_ids(
+    table: Table, labels: pa.Array, kind: Kind, reading: Reading
+) -> tuple[Bools, list[str]]:
+    """For each id, whether it is padding; and notes. A number in the catalogue is an item."""
+    words, note = is_padding_word(labels), None
     if not _any_holds(labels, "-"):
-        return is_padding_word(labels)
+        return words, []
     numbers = _bools(pc.is_in(labels, _NUMBERS))
     negatives = labels.filter(pc.starts_with(labels, "-"))
     negatives = negatives.filter(pc.match_substring_regex(negatives, r"^-\d+$"))
     others = negatives.filter(pc.invert(pc.is_in(negatives, _NUMBERS))).to_pylist()
     if kind is DATASET:  # which is its own catalogue
-        if table.from_lists and not others:
-            return numbers | is_padding_word(labels)
-        if numbers.any():
-            table.notes.append(
-                f"{table.name}: {listed(labels.filter(numbers).to_pylist())} counts as an item. "
+        if numbers.any() and (others or not table.found.from_lists):
+            note = (
+                f"{listed(labels.filter(numbers).to_pylist())} counts as an item. "
                 "If it is padding or stands for an unknown item, remove its rows."
             )
-        return is_padding_word(labels)
-    if reading.known.catalogue is not None:
+            numbers = np.zeros_like(numbers)
+    elif reading.known.catalogue is not None:
         real = numbers & _bools(pc.is_in(labels, reading.known.catalogue))
         if real.any() and not others:
-            table.notes.append(
-                f"{table.name}: {listed(labels.filter(real).to_pylist())} is in the catalogue, so "
+            note = (
+                f"{listed(labels.filter(real).to_pylist())} is in the catalogue, so "
                 "it counts as an item. If it is padding, remove it from the catalogue."
             )
         numbers &= ~real
@@ -69,11 +70,22 @@ def padding_ids(table: Table, labels: pa.Array, kind: Kind, reading: Reading) ->
             f"with {option('items')}."
         )
     elif len(others) == 1 and len(labels) > 2:
-        table.notes.append(
-            f"{table.name}: {others[0]!r}, the only negative id, counts as an item. "
+        note = (
+            f"{others[0]!r}, the only negative id, counts as an item. "
             "If it is padding, write it as -1."
         )
-    return numbers | is_padding_word(labels)
+    return numbers | words, [f"{table.name}: {note}"] if note else []
+
+
+def with_parsed_scores(table: Table) -> Table:
+    """So that text is parsed only once. A score that is no number stays text, for its message."""
+    is_text = "score" in table.roles and table.column("score").type in TEXT_TYPES
+    if is_text and has_decimal_points(table):
+        with suppress(pa.ArrowException):
+            scores = table.column("score").cast(pa.float64())
+            if not pc.any(pc.is_nan(scores)).as_py():
+                return table.with_column(table.roles["score"], scores)
+    return table
 
 
 def masked_rows(table: Table) -> Bools | None:
@@ -81,11 +93,6 @@ def masked_rows(table: Table) -> Bools | None:
     if "score" not in table.roles:
         return None
     scores = table.column("score")
-    if scores.type in TEXT_TYPES and table.separator != ";" and table.decimal != ",":
-        with suppress(pa.ArrowException):
-            scores = scores.cast(pa.float64())
-            if not pc.any(pc.is_nan(scores)).as_py():  # or its message quotes the text
-                table.columns[table.roles["score"]] = scores  # so that it is parsed only once
     if pa.types.is_floating(scores.type):
         if not scores.null_count and np.asarray(scores).min() > _LOWEST_FLOAT32:
             return None
@@ -109,7 +116,7 @@ def refuse_early_padding(table: Table, user: Ids, padding: Bools, kind: Kind) ->
         early = _above_items(rank, user, padding) & (rank >= rank[~padding].min())
     elif "score" in table.roles:
         return
-    elif table.from_lists:
+    elif table.found.from_lists:
         early = padding[:-1] & ~padding[1:] & (user.codes[:-1] == user.codes[1:])
     else:
         early = _above_items(np.arange(len(table), dtype=float), user, padding)
@@ -128,7 +135,7 @@ def _above_items(place: Floats, user: Ids, padding: Bools) -> Bools:
 def refuse_padding_zeros(table: Table, user: Ids, item: Ids) -> None:
     """A list that ends in 0 twice is padded with it, but elsewhere 0 may be an item."""
     zero = pc.index(item.labels, "0").as_py()
-    if zero < 0 or table.numbered_columns is not None:
+    if zero < 0 or table.found.numbered_columns is not None:
         return
     rows = np.flatnonzero(item.codes == zero)
     twice = (np.diff(rows) == 1) & (np.diff(user.codes[rows]) == 0)
@@ -140,13 +147,14 @@ def refuse_padding_zeros(table: Table, user: Ids, item: Ids) -> None:
         )
 
 
-def tell(table: Table, item: Ids, by_id: Bools, masked: Bools | None) -> None:
+def told(table: Table, item: Ids, by_id: Bools, masked: Bools | None) -> Table:
     """Padding is a list's usual end, and gets a remark. In a table's rows it gets a warning."""
     causes = [repr(label) for label in item.labels.filter(by_id).to_pylist()]
     rows = by_id[item.codes]
     if masked is not None:
         rows, causes = rows | masked, [*causes, "a score of minus infinity"]
     slots = f"{counted(int(rows.sum()), 'slot')} of padding"
-    table.remarks.append(f"{slots} left out")
-    if not table.from_lists or causes != ["'-1'"]:
-        table.notes.append(f"{table.name}: {slots} left out ({', '.join(causes)}).")
+    table = table.with_remarks(f"{slots} left out")
+    if table.found.from_lists and causes == ["'-1'"]:
+        return table
+    return table.with_notes(f"{table.name}: {slots} left out ({', '.join(causes)}).")

@@ -21,8 +21,9 @@ _PRINTED_LIST = r"""\[(['"].*['"]|\{.*\}|[\d, ]*)\]"""  # of names, records or n
 
 def read_groups(
     table: Table, items: Vocabulary, n_items: int, is_listed: bool, separator: str | None
-) -> Groups:
-    """If the catalogue `is_listed`, its items are the first of `items`."""
+) -> tuple[Groups, list[str]]:
+    """The groups, and notes. If the catalogue `is_listed`, its items are the first of `items`."""
+    notes = []
     ids = read_ids(table, "item")
     row, names = _memberships(table, separator)
     number = items.find(ids.labels)
@@ -34,7 +35,7 @@ def read_groups(
             "column is which."
         )
     if is_outside.any():
-        table.notes.append(
+        notes.append(
             f"{table.name}: {counted(int(is_outside.sum()), 'item')} outside the catalogue, such "
             f"as {ids.labels[int(is_outside.argmax())].as_py()!r}, left out."
         )
@@ -54,16 +55,17 @@ def read_groups(
     member, group = np.divmod(np.unique(pairs[kept]), len(order))
     grouped = len(np.unique(member))
     if grouped < len(member):
-        table.notes.append(
+        notes.append(
             f"{table.name}: an item counts in full in each of its groups, so the groups' shares "
             "add up to more than 1."
         )
     if grouped < n_items:
-        table.notes.append(
+        notes.append(
             f"{table.name}: {counted(n_items - grouped, 'item')} of the catalogue's {n_items:,} "
             f"without a group, shown as '{NO_GROUP}'."
         )
-    return Groups(number[member], group, names.labels.take(order).to_pylist(), n_items - grouped)
+    titles = names.labels.take(order).to_pylist()
+    return Groups(number[member], group, titles, n_items - grouped), notes
 
 
 def _memberships(table: Table, separator: str | None) -> tuple[Ints, Ids]:

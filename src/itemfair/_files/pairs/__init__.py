@@ -1,0 +1,1 @@
+"""From a table to its users and items, with lists unpacked and padding left out."""
