@@ -7,6 +7,7 @@ import pandas as pd
 from support import ROOT, TABLES, published, study
 
 from itemfair._analyses.reproduction import compute, show
+from itemfair._report.document import render
 from itemfair._report.results import Results
 
 
@@ -19,6 +20,7 @@ def audited(scores, further=None, users=1859, values=None, histogram=934, rivals
     tables = {
         "scores": scores,
         "seed_scores": seed_scores,
+        "notes": pd.DataFrame(columns=["dataset", "model", "level", "note"]),
         "training": fits.assign(
             hyperparameters=[json.dumps(values or each.hyperparameters) for each in recipes],
             best_epoch=np.where(fits["model"].isin(given.networks), 100, np.nan),
@@ -124,3 +126,18 @@ def test_each_tau_and_its_mark_stand_beside_the_papers():
     assert (
         show.tables(outline)["reproduction_taus_lastfm"](results).count("QF$_\\mathrm{ori}") == 18
     )
+
+
+def test_the_section_explains_only_what_this_study_used():
+    provenance = {"finished": "", "python": "", "packages": {}, "commit": None}
+
+    def section(**config):
+        results, outline = audited(lastfm(), **config)
+        return " ".join(render([show], [], outline, results, provenance).split())
+
+    replayed, other = section(), section(as_published=False, seeds=[1])
+    for words in ("73,728 threads", "four decimals", "held to at least 90"):
+        assert words in replayed and words not in other
+    for words in ("does not follow RecBole's departures", "not replayed"):
+        assert words in other and words not in replayed
+    assert "II-D depends only" in replayed and "Rival" not in replayed

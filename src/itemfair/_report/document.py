@@ -57,7 +57,7 @@ def render(
         shared,
         headline=[text for show in paper for text in offered(show, "headline", results, study)],
         abstract=[text for show in paper for text in offered(show, "abstract", results, study)],
-        paper=[_section(show, shared) for show in paper],
+        paper=[text for show in paper if (text := _section(show, shared))],
         extensions=[text for show in extensions if (text := _section(show, shared))],
         provenance=provenance,
     )

@@ -50,7 +50,16 @@ def escape(text: object) -> str:
 
 
 def prose(text: str) -> str:
-    """A sentence, with its measures' subscripts, its quotes and its exponents set properly."""
+    r"""A sentence, with its code, subscripts, quotes and exponents set properly.
+
+    >>> print(prose("Jain_our is -1 with `tau: '1e-5'`."))
+    Jain$_\mathrm{our}$ is $-$1 with \texttt{tau: '1e-5'}.
+    """
+    parts = enumerate(re.split(r"`([^`]+)`", text))
+    return "".join(rf"\texttt{{{escape(x)}}}" if at % 2 else _words(x) for at, x in parts)
+
+
+def _words(text: str) -> str:
     latex = re.sub(r"\\_(ori|our|scaled)\b", r"$_\\mathrm{\1}$", escape(text))
     latex = re.sub(r"(?<![\w'])'(?=\S)", "`", latex)
     latex = re.sub(r"\b(\d(?:\.\d+)?)e-0*(\d+)\b", r"$\1\\times10^{-\2}$", latex)

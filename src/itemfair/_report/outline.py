@@ -7,6 +7,7 @@ from typing import Any
 
 from matplotlib.figure import Figure as Canvas
 
+from itemfair._datasets.protocol import Protocol
 from itemfair._report.results import Results
 
 __all__ = ["Canvas", "Figure", "Outline", "Results", "Table"]
@@ -46,6 +47,12 @@ class Outline:
     @property
     def datasets(self) -> list[str]:
         return list(self.models)
+
+    @property
+    def validated(self) -> list[str]:
+        """The datasets that have a validation set."""
+        entries = self.config["dataset_catalogue"]
+        return [x for x in self.datasets if Protocol.of(entries[x]).has_validation]
 
     def each(
         self, kind: str, table: Callable[..., str], datasets: Iterable[str] | None = None

@@ -53,6 +53,11 @@ class Results:
             sentences.append(note if is_general else f"{joined(about)}: {note}")
         return sentences
 
+    def warnings(self) -> list[tuple[str, str]]:
+        """Each with its dataset."""
+        datasets = self.table("scores")["dataset"].unique()
+        return [(dataset, note) for dataset in datasets for note in self.notes(dataset, "warning")]
+
 
 # A check of one of the paper's claims on a dataset: whether it holds, if that can be told, and why.
 Finding = tuple[bool | None, str]

@@ -19,6 +19,21 @@ def test_the_report_compiles_and_its_tables_fit_another_document(finished, tmp_p
     )
 
 
+def test_the_report_speaks_only_of_its_study(finished):
+    tex = (finished.folder / "reports/t/report.tex").read_text()
+    prose = " ".join(tex.partition(r"\appendix")[0].split())
+    assert "The optimiser was Adam. Training ran for at most 4 epochs." in prose
+    absent = [
+        "config",
+        ".csv",
+        "Joint measures",
+        "Training noise",
+        "RecBole's dep",
+        "search_spaces",
+    ]
+    assert [words for words in absent if words in prose] == []
+
+
 def test_the_html_report_has_captions(project):
     project.run("--report", "report.html")
     assert "asterisk marks" in " ".join((project.folder / "report.html").read_text().split())
@@ -40,4 +55,6 @@ def test_one_model_without_latex_from_another_folder(
     output = project.run(*flags)
     assert "install TeX Live" in output and not (elsewhere / "reports/t/report.pdf").exists()
     tex = (elsewhere / "reports/t/report.tex").read_text()
-    assert "left out: it takes BPR" in tex and "left out: it takes two models" in tex
+    assert "The model is Pop." in tex
+    absent = ["BPR", "Correlation", "Significance", "dagger", "network", "epoch", "RecBole's"]
+    assert [word for word in absent if word in tex] == []

@@ -1,9 +1,11 @@
 """Each verdict, with its evidence."""
 
-from collections import Counter
+import pandas as pd
 
 from itemfair._analyses.claims.compute import FAILS, HOLDS, UNTESTABLE
+from itemfair._analyses.insertion.compute import SYNTHETIC
 from itemfair._report.latex import Rows, prose, ragged, tabular, wrapped
+from itemfair._report.numbers import joined
 from itemfair._report.outline import Outline, Results, Table
 
 
@@ -20,13 +22,23 @@ def _claims(results: Results, dataset: str) -> str:
     return tabular(columns, ["Claim", "Verdict", "Evidence"], rows[:-1])
 
 
+def _tally(claims: pd.DataFrame) -> str:
+    verdicts = claims["verdict"]
+    return f"{(verdicts == HOLDS).sum()} of {(verdicts != UNTESTABLE).sum()}"
+
+
 def abstract(results: Results, study: Outline) -> list[str]:
-    return [verdicts(results)]
+    claims = results.table("claims").replace({"dataset": {SYNTHETIC: "synthetic lists"}})
+    failed = claims[claims["verdict"] == FAILS].groupby("claim", sort=False)["dataset"]
+    return [
+        f"The original study's claims hold in {_tally(claims)} checks.",
+        *(f"The claim '{claim}' does not hold on {joined(where)}." for claim, where in failed),
+    ]
 
 
-def verdicts(results: Results, dataset: str | None = None) -> str:
-    counts = Counter(results.table("claims", dataset)["verdict"])
-    return (
-        f"Of {counts.total()} checks of the paper's claims, {counts[HOLDS]} passed, "
-        f"{counts[FAILS]} failed and {counts[UNTESTABLE]} could not be made on this run."
+def finding(results: Results, dataset: str) -> str:
+    claims = results.table("claims", dataset)
+    failed = claims[claims["verdict"] == FAILS].itertuples()
+    return f"On {dataset}, {_tally(claims)} testable claims hold." + "".join(
+        f" The claim '{row.claim}' does not. {row.evidence}" for row in failed
     )

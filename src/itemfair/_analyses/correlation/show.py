@@ -57,7 +57,7 @@ def _draw(canvas: Canvas, results: Results, dataset: str) -> None:
 def finding(results: Results, dataset: str) -> str:
     tests = results.table("correlations", dataset)
     if tests.empty:
-        return f"On {dataset} this analysis is left out: it takes two models that differ."
+        return f"On {dataset}, no two measures tell the models apart."
     scores = results.wide("scores", dataset)
     relevant = tests["measure_a"].isin(RELEVANCE).astype(int) + tests["measure_b"].isin(RELEVANCE)
     groups = {2: "among relevance measures", 0: "among fairness measures", 1: "across the two"}

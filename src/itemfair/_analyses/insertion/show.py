@@ -44,6 +44,6 @@ def finding(results: Results) -> str:
         f"{moves(wide, ['NDCG', 'Gini-w_ori', 'Gini-w_our', 'AI-D_ori'])}. With "
         f"{wide.index[-2]:.0%} inserted, the same lists score {strictness}. VoCD_ori never "
         f"exceeds {brief(wide['VoCD_ori'].max())}, and II-D_ori is "
-        f"{span(wide['II-D_ori'], '.6f')}. The paper's descriptions were checked for every "
-        f"number of users. {checks}"
+        f"{span(wide['II-D_ori'], '.6f')}. The original study's claims were checked for "
+        f"every number of users. {checks}"
     )

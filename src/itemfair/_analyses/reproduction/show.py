@@ -34,6 +34,7 @@ def figures(study: Outline) -> list[Figure]:
 
 def _verdicts(results: Results) -> str:
     rows: Rows = []
+    width = 10 if has_rivals(results) else 8
     for dataset, models in results.table("reproduction_verdicts").groupby("dataset", sort=False):
         rows += [RULE] if rows else []
         for place, row in enumerate(models.itertuples()):
@@ -51,9 +52,10 @@ def _verdicts(results: Results) -> str:
                 "yes" if row.replayed else "no",
                 *([str(rival.epoch), _difference(rival)] if rival else ["", ""]),
             ]
-            rows.append(cells)
+            rows.append(cells[:width])
     header = ["Dataset", "Model", "Verdict", "Matched", "Difference", "in"]
-    return tabular("lllrrlrlrr", [*header, "Kept", "Replayed", "Rival", "Difference"], rows)
+    header += ["Kept", "Replayed", "Rival", "Difference"]
+    return tabular("lllrrlrlrr"[:width], header[:width], rows)
 
 
 def _difference(row: Any) -> str:
@@ -65,6 +67,11 @@ def _nearest_rival(results: Results, verdict: Any) -> Any:
     rivals = results.table("reproduction_rivals", verdict.dataset)
     rows = rivals[rivals["model"] == verdict.model].itertuples()
     return next(rows, None) if verdict.matched < verdict.scores else None
+
+
+def has_rivals(results: Results) -> bool:
+    verdicts = results.table("reproduction_verdicts").itertuples()
+    return any(_nearest_rival(results, verdict) for verdict in verdicts)
 
 
 def floor_caption(results: Results) -> str:
@@ -82,7 +89,7 @@ def _beside(results: Results, dataset: str) -> str:
     ours, theirs = (results.wide("reproduction", dataset, x) for x in ("value", "published"))
     rows: Rows = []
     for name in ours:
-        for *labels, table in ((measure_label(name), "this run", ours), ("", "paper", theirs)):
+        for *labels, table in ((measure_label(name), "here", ours), ("", "paper", theirs)):
             cells = ["n/a" if pd.isna(x) else number(f"{x:.6f}") for x in table[name]]
             rows.append([*labels, *cells])
         rows.append(r"\addlinespace[2pt]")
@@ -147,7 +154,7 @@ def _draw(canvas: Canvas, results: Results, dataset: str) -> None:
         axis.plot(steps + shift, row, label=literal(model), **marks)
     labels = [style.measure_label(name) for name in differences]
     axis.set_xticks(steps, labels, rotation=45, ha="right", rotation_mode="anchor")
-    axis.set_ylabel("This run less the paper")
+    axis.set_ylabel("Here, less published")
     axis.margins(x=0.02)
     canvas.legend(loc="outside upper center", ncols=len(differences), columnspacing=1)
 
@@ -204,7 +211,7 @@ def _taus(results: Results, dataset: str) -> str:
     ] or [["none", "", "", ""]]
     half = math.ceil(len(cells) / 2)
     rows = [a + b for a, b in zip_longest(cells[:half], cells[half:], fillvalue=[""] * 4)]
-    return tabular(r"llrr@{\qquad}llrr", ["Pair", "", "This run", "Paper"] * 2, rows)
+    return tabular(r"llrr@{\qquad}llrr", ["Pair", "", "Here", "Paper"] * 2, rows)
 
 
 def _noise(results: Results, dataset: str) -> str:

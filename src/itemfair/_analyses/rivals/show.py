@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from itemfair._errors import counted
 from itemfair._report.latex import escape, measure_label, number, tabular
 from itemfair._report.numbers import joined, span
 from itemfair._report.outline import Outline, Results, Table
@@ -12,7 +13,7 @@ _SHOWN = ["NDCG", "Jain_our", "QF_our", "Gini_our"]
 
 
 def tables(study: Outline) -> dict[str, Table]:
-    trained = [x for x in study.datasets if set(study.models[x]) & set(study.networks)]
+    trained = [x for x in study.validated if set(study.models[x]) & set(study.networks)]
     return study.each("rivals", _table, trained)
 
 
@@ -55,18 +56,18 @@ def _unrecorded(fits: pd.DataFrame) -> list[str]:
 
 def finding(results: Results, dataset: str) -> str:
     fits, name = of_first_seed(results, "near_ties", dataset), "QF_our"
-    if fits.empty:
-        return ""
     if not fits["rivals"].any():
         return f"On {dataset}, no network has a rival epoch."
     ranges = {x: _values(results, dataset, x, name) for x in fits["model"][fits["recorded"] > 0]}
     spans = [f"{span(values)} for {model}" for model, values in ranges.items() if len(values)]
-    sentences = [f"{name} is {joined(spans)}."] if spans else []
+    sentences = [f"Over the kept epoch and its rivals, {name} is {joined(spans)}."] if spans else []
     if close := _close(fits):
         sentences.append(f"A near tie ended the training of {joined(close)}.")
     if unrecorded := _unrecorded(fits):
         sentences.append(f"The rivals of {joined(unrecorded)} are not recorded.")
-    return f"On {dataset}: {' '.join(sentences)}" if sentences else ""
+    return " ".join(
+        [f"On {dataset}, {counted(fits['rivals'].sum(), 'epoch')} came that near.", *sentences]
+    )
 
 
 def summary(results: Results, study: Outline) -> list[str]:

@@ -20,6 +20,10 @@ def _scores(results: Results, dataset: str) -> str:
     return latex.score_table(scores, results.level_with_best(dataset))
 
 
+def has_daggers(results: Results, study: Outline) -> bool:
+    return any(results.level_with_best(dataset) for dataset in study.datasets)
+
+
 def abstract(results: Results, study: Outline) -> list[str]:
     return [_headline(results, dataset) for dataset in study.datasets]
 
@@ -30,7 +34,9 @@ def _headline(results: Results, dataset: str) -> str:
         best = best_runs(scores[name], name)
         who = f"{joined(best)} ({brief(scores[name][best[0]])})" if best else "no model (undefined)"
         leaders += [name, who]
-    text = "On {}, the best {} goes to {} and the fairest {} to {}".format(dataset, *leaders)
+    text = "On {}, the best {} is that of {}, and the fairest {} that of {}".format(
+        dataset, *leaders
+    )
     return text + (
         ", but the runs cover different users." if results.different_users(dataset) else "."
     )

@@ -9,7 +9,7 @@ from itemfair._report.results import Results
 def finding(results: Results, dataset: str) -> str:
     pairs = results.table("comparisons", dataset)
     if pairs.empty:
-        return f"On {dataset} this analysis is left out: it takes two models."
+        return f"On {dataset} there is only one model."
     tests, untested = pairs.dropna(), "Runs that cover different users are not judged."
     if tests.empty:
         return f"On {dataset}, no two runs can be compared. {untested}"

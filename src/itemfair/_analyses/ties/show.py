@@ -37,7 +37,7 @@ def finding(results: Results, dataset: str) -> str:
         return f"On {dataset}, a random tie-break moves scores by {brief(shift.max())} at most."
     worst = ties.loc[shift.idxmax()]
     return (
-        f"Warning: on {dataset}, the tie-break moves a score of {joined(moved)} by more than "
+        f"On {dataset}, the tie-break moves a score of {joined(moved)} by more than "
         f"{MATTERS}. At most, it takes {worst.model}'s {worst.measure} from "
         f"{brief(worst.value)} to {brief(worst.value_random)}. Such a score describes the "
         "rule as well as the model."

@@ -38,12 +38,14 @@ def _draw(canvas: Canvas, results: Results, dataset: str) -> None:
 
 def finding(results: Results, dataset: str) -> str:
     rows = results.table("trace", dataset)
-    rows = rows[rows["measure"] == _SHOWN[0]].dropna()
+    rows = rows[rows["measure"] == _SHOWN[0]].dropna(subset="value")
     if rows.empty:
-        return f"On {dataset} there is nothing to follow."
-    best = rows.groupby(["model", "seed"])["valid_ndcg"].transform("max")
-    near = rows[rows["valid_ndcg"] >= _NEAR * best].groupby("model", sort=False)["value"]
-    return (
-        f"On {dataset}, over the epochs within {1 - _NEAR:.0%} of the best validation NDCG, "
-        f"{_SHOWN[0]} is {joined(f'{span(values)} for {model}' for model, values in near)}."
-    )
+        return f"On {dataset}, no epoch has a score."
+    epochs = "all epochs"
+    if rows["valid_ndcg"].notna().any():
+        best = rows.groupby(["model", "seed"])["valid_ndcg"].transform("max")
+        rows = rows[rows["valid_ndcg"] >= _NEAR * best]
+        epochs = f"the epochs within {1 - _NEAR:.0%} of the best validation NDCG"
+    values = rows.groupby("model", sort=False)["value"]
+    spans = joined(f"{span(each)} for {model}" for model, each in values)
+    return f"On {dataset}, over {epochs}, {_SHOWN[0]} is {spans}."

@@ -21,6 +21,6 @@ def _draw(canvas: Canvas, results: Results, dataset: str) -> None:
 def finding(results: Results, dataset: str) -> str:
     rows = results.table("windows", dataset)
     if rows.empty:
-        return f"On {dataset} this analysis is left out: it takes {MODEL}."
+        return f"There are no lists of {MODEL} on {dataset}."
     changes = moves(by_model(rows, "first_rank"), ["NDCG", "Jain_our", "Gini_our", "VoCD_ori"])
     return f"On {dataset}, going from the first window to the last takes {changes}."
