@@ -21,9 +21,25 @@ def suggest(word: str, valid: Iterable[str]) -> str:
     return f"Choose from: {', '.join(choices.values())}." if choices else "Remove it."
 
 
+# Of the options that a study's messages name, those that are keys of its config too.
+_ALSO_KEYS = """only_test_users users drop_seen invalid_as_misses ignore_columns
+    user_column item_column rank_column score_column round_column model_column group_column
+    run_user_column run_item_column run_round_column groups_item_column
+    run_header embeddings_header groups_header run_layout
+    separator group_separator encoding decimal sheet"""
+_ONLY_KEYS = "dataset_header dataset_layout rating_column time_column date_order"
+
+
+def flag(name: str) -> str:
+    return f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}"
+
+
 def option(name: str) -> str:
-    """An option under both of its spellings."""
-    return f"--{name.replace('_', '-')} (`{name}` in Python and the config)"
+    """An option under each spelling that it has."""
+    if name in _ONLY_KEYS.split():
+        return f"`{name}` in the config"
+    places = "Python and the config" if name in _ALSO_KEYS.split() else "Python"
+    return f"{flag(name)} (`{name}` in {places})"
 
 
 def counted(number: int, noun: str) -> str:

@@ -23,6 +23,9 @@ def test_what_was_released_gives_the_same(commit, name, tmp_path, monkeypatch):
     if "top-one.txt" in name:  # its runs cover different users
         assert "different users" in found["warnings"].pop(0)
         found["warnings"].sort(key=expected["warnings"].index)
+    # The releases called every option a key of the config.
+    for outcome in (found, expected):
+        outcome["warnings"] = [x.replace(" and the config)", ")") for x in outcome["warnings"]]
     rows = [[close(x) if isinstance(x, float) else x for x in row] for row in expected["rows"]]
     assert found == expected | {"rows": rows}
 
