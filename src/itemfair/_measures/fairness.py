@@ -2,12 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Real
 
 import numpy as np
 
 from itemfair._arrays import Floats, Ints
-from itemfair._errors import InputError
 from itemfair._measures import originals
 from itemfair._measures.counts import Counts, Score
 from itemfair._measures.ends import Depth, correct
@@ -25,20 +23,6 @@ class Parameters:
     beta: float = 0.0
     log_base: float | None = None  # None is the catalogue size
     directions: Floats | None = None  # unit-length embeddings, a row for each item
-
-    def __post_init__(self) -> None:
-        checks = {
-            "gamma": (lambda x: 0 <= x <= 1, "from 0 to 1"),
-            "alpha": (lambda x: 0 <= x <= EVERY_PAIR, "from 0 to 2"),
-            "beta": (lambda x: 0 <= x < 1, "from 0 up to, but not including, 1"),
-            "log_base": (lambda x: 1 < x < math.inf, "above 1"),
-        }
-        for name, (holds, wanted) in checks.items():
-            value = getattr(self, name)
-            if name == "log_base" and value is None:
-                continue
-            if not isinstance(value, Real) or not holds(value):
-                raise InputError(f"{name} is {value!r}. Give a number {wanted}.")
 
     def entropy_base(self, n_items: int) -> float:
         return self.log_base or n_items

@@ -12,8 +12,6 @@ import numpy as np
 from itemfair._arrays import Floats, Ints
 from itemfair._measures.lists import Lists
 
-TAIL = 0.8
-
 
 @dataclass(frozen=True)
 class Popularity:

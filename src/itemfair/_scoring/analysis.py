@@ -8,17 +8,18 @@ from itemfair._errors import InputError, suggest
 from itemfair._files.table.limits import MAX_ITEMS, MAX_K, MAX_ROWS
 from itemfair._measures.bounds import achievable
 from itemfair._measures.ends import Depth
-from itemfair._measures.fairness import Parameters
 from itemfair._measures.ranges import range_rows
 from itemfair._measures.standings import TRADEOFF, by_model, tradeoff_table
 from itemfair._measures.table import BY_NAME
-from itemfair._scoring.options import whole_number
+from itemfair._scoring.arguments import checked, checked_value, parameters_of
+from itemfair._scoring.options import whole
 
 
 def _full_lists(k: int, n_users: int, n_items: int, rounds: int) -> Depth:
-    k = whole_number("k", k, 1, min(MAX_K, whole_number("n_items", n_items, 1, MAX_ITEMS)))
-    rounds = whole_number("rounds", rounds, 1, MAX_ROWS // k)
-    return (whole_number("n_users", n_users, 1, MAX_ROWS // (k * rounds)) * rounds,) * k
+    n_items = checked_value("n_items", n_items, whole(1, MAX_ITEMS))
+    k = checked_value("k", k, whole(1, min(MAX_K, n_items)))
+    rounds = checked_value("rounds", rounds, whole(1, MAX_ROWS // k))
+    return (checked_value("n_users", n_users, whole(1, MAX_ROWS // (k * rounds))) * rounds,) * k
 
 
 def bounds(
@@ -39,7 +40,7 @@ def bounds(
     >>> bounds(k=2, n_users=3, n_items=10).set_index("measure").loc["QF_ori"].tolist()[:2]
     [np.float64(0.2), np.float64(0.6)]
     """
-    parameters = Parameters(gamma=gamma, beta=beta, log_base=log_base)
+    parameters = parameters_of(checked({"gamma": gamma, "beta": beta, "log_base": log_base}))
     found = achievable(_full_lists(k, n_users, n_items, rounds), n_items, rounds, parameters)
     return pd.DataFrame([{"measure": name} | asdict(bound) for name, bound in found.items()])
 
@@ -51,7 +52,7 @@ def ranges(*, k: int, n_users: int, n_items: int, gamma: float = 0.8) -> pd.Data
     constructed lists) and width (the bracket, as a share of the whole range).
     """
     depth = _full_lists(k, n_users, n_items, 1)
-    return pd.DataFrame(range_rows(depth, n_items, Parameters(gamma=gamma).gamma))
+    return pd.DataFrame(range_rows(depth, n_items, checked({"gamma": gamma})["gamma"]))
 
 
 def _check_scores(scores: pd.DataFrame, keys: list[str]) -> None:

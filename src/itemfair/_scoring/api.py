@@ -6,21 +6,19 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from itemfair._errors import InputWarning
+from itemfair._errors import InputWarning, suggest
 from itemfair._files.several import Several
 from itemfair._runs.evaluation import Evaluation
 from itemfair._scoring import frontier_tables, tables
-from itemfair._scoring.options import (
-    NO_RUNS,
-    PERMUTATIONS,
-    Options,
-    checked_permutations,
-    checked_seed,
-    checked_tail,
-    cutoffs,
-    evaluate,
-)
+from itemfair._scoring.arguments import NO_RUNS, Settings, checked, evaluate
+from itemfair._scoring.options import Options
 from itemfair._seed import SEED
+
+
+def _settings(options: Options, **named: Any) -> Settings:
+    for name in options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"There is no option '{name}'. {suggest(name, Options.__annotations__)}")
+    return checked({**options, **named})
 
 
 def _noted(table: pd.DataFrame, evaluation: Evaluation) -> pd.DataFrame:
@@ -57,9 +55,10 @@ def score(
     >>> float(scores.set_index("measure").value["QF_ori"])
     0.75
     """
-    ks, tail = cutoffs(k), checked_tail(popularity, tail)
-    evaluation = evaluate(run, test, items, n_items, ks, options, tail)
-    return _noted(tables.score_table(evaluation, ks, scaled, joint), evaluation)
+    more = {"scaled": scaled, "joint": joint, "popularity": popularity, "tail": tail}
+    settings = _settings(options, test=test, items=items, n_items=n_items, k=k, **more)
+    evaluation = evaluate(run, settings)
+    return _noted(tables.score_table(evaluation, settings), evaluation)
 
 
 def compare(
@@ -68,7 +67,7 @@ def compare(
     items: Any = None,
     n_items: int | None = None,
     k: int | Iterable[int] = 10,
-    permutations: int = PERMUTATIONS,
+    permutations: int = 2000,
     seed: int = SEED,
     popularity: bool = False,
     tail: float | None = None,
@@ -80,11 +79,10 @@ def compare(
     value_a, value_b, difference (a - b), p and p_bh (Benjamini-Hochberg over all rows).
     Runs that cover different users get no p_bh. `popularity` and `tail` are as in `score`.
     """
-    permutations = checked_permutations(permutations)
-    ks, seed = cutoffs(k), checked_seed(seed)
-    given = runs[0] if len(runs) == 1 else Several(runs)
-    evaluation = evaluate(given, test, items, n_items, ks, options, checked_tail(popularity, tail))
-    return _noted(tables.comparison_table(evaluation, ks, permutations, seed), evaluation)
+    more = {"permutations": permutations, "seed": seed, "popularity": popularity, "tail": tail}
+    settings = _settings(options, test=test, items=items, n_items=n_items, k=k, **more)
+    evaluation = evaluate(runs[0] if len(runs) == 1 else Several(runs), settings)
+    return _noted(tables.comparison_table(evaluation, settings), evaluation)
 
 
 def per_user(
@@ -97,9 +95,9 @@ def per_user(
     **options: Unpack[Options],
 ) -> pd.DataFrame:
     """Relevance for each test user: run, k, user, HR, MRR, P, MAP, R, NDCG and any NDCG_graded."""
-    ks = cutoffs(k)
-    evaluation = evaluate(run, test, items, n_items, ks, options)
-    return _noted(tables.user_table(evaluation, ks), evaluation)
+    settings = _settings(options, test=test, items=items, n_items=n_items, k=k)
+    evaluation = evaluate(run, settings)
+    return _noted(tables.user_table(evaluation, settings), evaluation)
 
 
 def per_item(
@@ -115,9 +113,9 @@ def per_item(
 
     `test` serves `only_test_users` and the notes.
     """
-    ks = cutoffs(k)
-    evaluation = evaluate(run, test, items, n_items, ks, options)
-    return _noted(tables.item_table(evaluation, ks), evaluation)
+    settings = _settings(options, test=test, items=items, n_items=n_items, k=k)
+    evaluation = evaluate(run, settings)
+    return _noted(tables.item_table(evaluation, settings), evaluation)
 
 
 def per_group(
@@ -141,9 +139,9 @@ def per_group(
     >>> shares[["group", "exposure_share"]].to_numpy().tolist()
     [['jazz', 0.25], ['rock', 0.75]]
     """
-    ks = cutoffs(k)
-    evaluation = evaluate(run, test, items, n_items, ks, options, groups=groups)
-    return _noted(tables.group_table(evaluation, ks), evaluation)
+    settings = _settings(options, test=test, items=items, n_items=n_items, k=k, groups=groups)
+    evaluation = evaluate(run, settings)
+    return _noted(tables.group_table(evaluation, settings), evaluation)
 
 
 def lorenz(
@@ -159,9 +157,9 @@ def lorenz(
 
     `test` serves `only_test_users` and the notes.
     """
-    ks = cutoffs(k)
-    evaluation = evaluate(run, test, items, n_items, ks, options)
-    return _noted(tables.lorenz_table(evaluation, ks), evaluation)
+    settings = _settings(options, test=test, items=items, n_items=n_items, k=k)
+    evaluation = evaluate(run, settings)
+    return _noted(tables.lorenz_table(evaluation, settings), evaluation)
 
 
 def ties(
@@ -179,9 +177,9 @@ def ties(
     The columns are run, k, tied_share, cutoff_share, measure, value and value_random.
     Only the listed items can tie, so give lists deeper than k.
     """
-    ks, seed = cutoffs(k), checked_seed(seed)
-    evaluation = evaluate(run, test, items, n_items, ks, options, seed=seed)
-    return _noted(tables.ties_table(evaluation, ks, seed), evaluation)
+    settings = _settings(options, test=test, items=items, n_items=n_items, k=k, seed=seed)
+    evaluation = evaluate(run, settings, settings["seed"])
+    return _noted(tables.ties_table(evaluation, settings), evaluation)
 
 
 def frontier(
@@ -203,9 +201,10 @@ def frontier(
     >>> frontier({"ann": ["a"], "bob": ["a"]}, n_items=2, k=1).to_numpy().tolist()
     [[1.0, 0.0, True], [0.5, 1.0, True]]
     """
-    request = frontier_tables.Request(k, relevance, fairness, points)
-    evaluation = evaluate(NO_RUNS, test, items, n_items, [k], options)
-    return _noted(frontier_tables.frontier_table(evaluation, request), evaluation)
+    more = {"relevance": relevance, "fairness": fairness, "points": points}
+    settings = _settings(options, test=test, items=items, n_items=n_items, k=[k], **more)
+    evaluation = evaluate(NO_RUNS, settings)
+    return _noted(frontier_tables.frontier_table(evaluation, settings), evaluation)
 
 
 def dpfr(
@@ -226,10 +225,11 @@ def dpfr(
     The columns are run, relevance, fairness, dpfr, reference_relevance and reference_fairness.
     A balance of 0 is the most relevant end, and 1 the fairest.
     """
-    request = frontier_tables.Request(k, relevance, fairness, points, balance)
-    evaluation = evaluate(runs, test, items, n_items, [k], options)
-    found = frontier_tables.frontier_table(evaluation, request)
-    return _noted(frontier_tables.dpfr_table(evaluation, request, found), evaluation)
+    more = {"relevance": relevance, "fairness": fairness, "points": points, "balance": balance}
+    settings = _settings(options, test=test, items=items, n_items=n_items, k=[k], **more)
+    evaluation = evaluate(runs, settings)
+    found = frontier_tables.frontier_table(evaluation, settings)
+    return _noted(frontier_tables.dpfr_table(evaluation, settings, found), evaluation)
 
 
 def rerank(
@@ -250,4 +250,6 @@ def rerank(
     >>> rerank(run, k=1, strength=1)["item"].tolist()
     ['a', 'c']
     """
-    return _noted(*frontier_tables.reranked_table(run, items, n_items, k, strength, options))
+    settings = _settings(options, items=items, n_items=n_items, k=[k], strength=strength)
+    evaluation = frontier_tables.read_to_rerank(run, settings)
+    return _noted(frontier_tables.reranked_table(evaluation, settings), evaluation)

@@ -10,28 +10,11 @@ from itemfair._report import latex, terminal
 from itemfair._report.numbers import alike, brief
 from itemfair._runs.evaluation import Evaluation
 from itemfair._scoring import tables
+from itemfair._scoring.arguments import evaluate
 from itemfair._scoring.group_commands import check_group_flags, show_groups
-from itemfair._scoring.options import (
-    PERMUTATIONS,
-    checked_permutations,
-    checked_seed,
-    checked_tail,
-    cutoffs,
-    evaluate,
-)
-from itemfair._scoring.outputs import Outcome, as_data, check_outputs, options_of, save, writing
-from itemfair._seed import SEED
+from itemfair._scoring.outputs import Outcome, as_data, check_outputs, save, settings_of, writing
 
 _KEY = "↑ higher is better, ↓ lower is better"
-
-
-def _read(arguments: Namespace) -> tuple[Evaluation, list[int], int]:
-    ks = cutoffs(arguments.k or 10)
-    seed = checked_seed(SEED if arguments.seed is None else arguments.seed)
-    sources = (arguments.runs, arguments.test, arguments.items, arguments.n_items)
-    tail, groups = checked_tail(arguments.popularity, arguments.tail), vars(arguments).get("groups")
-    tie_seed = seed if arguments.command == "score" else SEED
-    return evaluate(*sources, ks, options_of(arguments), tail, groups, tie_seed), ks, seed
 
 
 def _bounds(evaluation: Evaluation, k: int) -> list[dict[str, Bound]]:
@@ -44,26 +27,28 @@ def score(arguments: Namespace) -> Outcome:
     check_group_flags(arguments)
     files = [arguments.per_user, arguments.per_item, arguments.per_group, arguments.ties]
     check_outputs(arguments, files, arguments.plot, arguments.plot_groups)
-    evaluation, ks, seed = _read(arguments)
-    scores = tables.score_table(evaluation, ks, arguments.scaled, arguments.joint)
+    settings = settings_of(arguments)
+    evaluation, ks = evaluate(arguments.runs, settings, settings["seed"]), settings["k"]
+    scores = tables.score_table(evaluation, settings)
     at = {k: by_model(scores[scores["k"] == k], "run") for k in ks}
     notes = evaluation.notes + scores.attrs["notes"]
     if arguments.per_user:
-        save(arguments.per_user, tables.user_table(evaluation, ks))
+        save(arguments.per_user, tables.user_table(evaluation, settings))
     if arguments.per_item:
-        save(arguments.per_item, tables.item_table(evaluation, ks))
+        save(arguments.per_item, tables.item_table(evaluation, settings))
     if arguments.ties:
-        save(arguments.ties, ties := tables.ties_table(evaluation, ks, seed))
+        save(arguments.ties, ties := tables.ties_table(evaluation, settings))
         notes += ties.attrs["notes"]
     if arguments.plot:
         from itemfair._analyses.exposure.picture import draw_exposure
         from itemfair._report.style import saved
 
+        curves = tables.lorenz_table(evaluation, {**settings, "k": ks[:1]})
         with writing(arguments.plot) as path, saved(path) as canvas:
-            draw_exposure(canvas, tables.lorenz_table(evaluation, ks[:1]), at[ks[0]], ks[0])
+            draw_exposure(canvas, curves, at[ks[0]], ks[0])
         notes += [f"{arguments.plot} shows the first cut-off, k = {ks[0]}."] if ks[1:] else []
     by_group = (
-        show_groups(arguments, tables.group_table(evaluation, ks)) if arguments.groups else ""
+        show_groups(arguments, tables.group_table(evaluation, settings)) if arguments.groups else ""
     )
 
     if arguments.format == "table":
@@ -101,10 +86,9 @@ def _latex_comparison(tests: pd.DataFrame, level: float) -> str:
 def compare(arguments: Namespace) -> Outcome:
     from itemfair._measures.multiple_tests import LEVEL
 
-    given = PERMUTATIONS if arguments.permutations is None else arguments.permutations
-    permutations = checked_permutations(given)
-    evaluation, ks, seed = _read(arguments)
-    tests = tables.comparison_table(evaluation, ks, permutations, seed)
+    settings = settings_of(arguments)
+    evaluation = evaluate(arguments.runs, settings)
+    tests = tables.comparison_table(evaluation, settings)
     pairs = [pair for _, pair in tests.groupby(["k", "run_a", "run_b"], sort=False)]
     if arguments.format == "table":
         parts = [terminal.comparison_table(pair, LEVEL) for pair in pairs]

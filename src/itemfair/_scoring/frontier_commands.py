@@ -7,22 +7,27 @@ import pandas as pd
 from itemfair._optimal.best_lists.pareto import reference_point
 from itemfair._report import latex, terminal
 from itemfair._report.numbers import alike
-from itemfair._scoring.frontier_tables import Request, dpfr_table, frontier_table, reranked_table
-from itemfair._scoring.options import NO_RUNS, evaluate
+from itemfair._scoring.arguments import NO_RUNS, evaluate
+from itemfair._scoring.frontier_tables import (
+    dpfr_table,
+    frontier_table,
+    read_to_rerank,
+    reranked_table,
+)
 from itemfair._scoring.outputs import (
     Outcome,
     as_data,
     check_outputs,
-    options_of,
     run_text,
     save,
+    settings_of,
     writing,
 )
 
 
-def _latex(request: Request, points: pd.DataFrame, runs: pd.DataFrame) -> str:
+def _latex(k: int, measures: tuple[str, str], points: pd.DataFrame, runs: pd.DataFrame) -> str:
     shown = runs if len(runs) else points
-    header = [latex.measure_label(name) for name in (request.relevance, request.fairness)]
+    header = [latex.measure_label(name) for name in measures]
     cells = [list(map(latex.number, alike(shown[name]))) for name in ("relevance", "fairness")]
     if len(runs):
         header = ["Run", *header, r"$\downarrow$ DPFR"]
@@ -32,22 +37,17 @@ def _latex(request: Request, points: pd.DataFrame, runs: pd.DataFrame) -> str:
         header.append("Proved best")
         cells.append(["yes" if proved else "no" for proved in points["proved"]])
     table = latex.tabular("lrrr" if len(runs) else "rrl", header, list(zip(*cells, strict=True)))
-    return f"% k = {request.k}; needs \\usepackage{{booktabs}}\n{table}"
+    return f"% k = {k}; needs \\usepackage{{booktabs}}\n{table}"
 
 
 def frontier(arguments: Namespace) -> Outcome:
     check_outputs(arguments, [arguments.output], arguments.plot)
-    request = Request(
-        arguments.k, arguments.relevance, arguments.fairness, arguments.points, arguments.balance
-    )
-    sources = (arguments.runs or NO_RUNS, arguments.test, arguments.items, arguments.n_items)
-    evaluation = evaluate(*sources, [request.k], options_of(arguments))
-    points = frontier_table(evaluation, request)
-    runs = dpfr_table(evaluation, request, points)
-    measures, target = (
-        (request.relevance, request.fairness),
-        reference_point(points, request.balance),
-    )
+    settings = settings_of(arguments)
+    evaluation = evaluate(arguments.runs or NO_RUNS, settings)
+    points = frontier_table(evaluation, settings)
+    runs = dpfr_table(evaluation, settings, points)
+    (k,), measures = settings["k"], (settings["relevance"], settings["fairness"])
+    target = reference_point(points, settings["balance"])
     if arguments.output:
         save(arguments.output, points)
     if arguments.plot:
@@ -58,10 +58,10 @@ def frontier(arguments: Namespace) -> Outcome:
             draw_frontiers(canvas, [Plane(*measures, points, runs.assign(strength=0), target)])
 
     if arguments.format == "table":
-        output = terminal.frontier_table(points, request.k, *measures)
-        output += "\n" + terminal.dpfr_table(runs, request.balance, target, *measures)
+        output = terminal.frontier_table(points, k, *measures)
+        output += "\n" + terminal.dpfr_table(runs, settings["balance"], target, *measures)
     elif arguments.format == "latex":
-        output = _latex(request, points, runs)
+        output = _latex(k, measures, points, runs)
     else:
         output = as_data(runs if len(runs) else points, arguments.format)
     return Outcome(output, evaluation.read, evaluation.notes + runs.attrs["notes"])
@@ -69,10 +69,9 @@ def frontier(arguments: Namespace) -> Outcome:
 
 def rerank(arguments: Namespace) -> Outcome:
     check_outputs(arguments, [arguments.output], None)
-    sources = (arguments.runs, arguments.items, arguments.n_items)
-    table, evaluation = reranked_table(
-        *sources, arguments.k, arguments.strength, options_of(arguments)
-    )
+    settings = settings_of(arguments)
+    evaluation = read_to_rerank(arguments.runs, settings)
+    table = reranked_table(evaluation, settings)
     if arguments.output:
         save(arguments.output, table, is_run=True)
     output = "" if arguments.output else run_text(table)

@@ -1,7 +1,5 @@
 """The frontier, the runs' distances from it, and re-ranked lists, from an evaluation."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,45 +7,16 @@ import pandas as pd
 
 from itemfair import _progress as progress
 from itemfair._arrays import places_in_groups
-from itemfair._errors import InputError, counted, option, suggest
-from itemfair._files.table.limits import MAX_ITEMS, MAX_K
+from itemfair._errors import InputError, counted, option
+from itemfair._files.table.limits import MAX_ITEMS
 from itemfair._measures.relevance import Relevant
-from itemfair._measures.table import BY_NAME, RELEVANCE
 from itemfair._optimal.best_lists import pareto
 from itemfair._optimal.best_lists.problem import Problem
 from itemfair._optimal.reranking.reranker import Reranker, why_ranks
 from itemfair._runs.evaluation import Evaluation
 from itemfair._runs.vocabulary import id_order
-from itemfair._scoring.options import evaluate, share, whole_number
+from itemfair._scoring.arguments import Settings, evaluate
 from itemfair._scoring.tables import needs_test, one_round, one_test_round
-
-_MOST_POINTS = 10**6
-
-
-def _check_measure(role: str, name: Any, allowed: Collection[str]) -> None:
-    if not isinstance(name, str) or name not in allowed:
-        known = isinstance(name, str) and name in BY_NAME
-        remedy = f"Choose from: {', '.join(allowed)}." if known else suggest(str(name), allowed)
-        raise InputError(f"The frontier has no {role} measure {name!r}. {remedy}")
-
-
-@dataclass(frozen=True)
-class Request:
-    """Which frontier is wanted. It is checked before any file is read."""
-
-    k: int
-    relevance: str
-    fairness: str
-    points: int | None
-    balance: float = pareto.BALANCE
-
-    def __post_init__(self) -> None:
-        whole_number("k", self.k, 1, MAX_K)
-        _check_measure("relevance", self.relevance, RELEVANCE)
-        _check_measure("fairness", self.fairness, pareto.SOLVED_FOR)
-        share("balance", self.balance)
-        if self.points is not None:
-            whole_number("points", self.points, 2, _MOST_POINTS)
 
 
 def _problem(evaluation: Evaluation, k: int) -> Problem:
@@ -64,23 +33,26 @@ def _problem(evaluation: Evaluation, k: int) -> Problem:
     return problem
 
 
-def frontier_table(evaluation: Evaluation, request: Request) -> pd.DataFrame:
+def frontier_table(evaluation: Evaluation, settings: Settings) -> pd.DataFrame:
     """The points, with notes in `attrs["notes"]`."""
+    if settings["gain"]:
+        raise InputError("The frontier is for binary relevance only. Leave out `gain`.")
     for name, run in evaluation.runs.items():
         one_round(name, run.lists, "the frontier is")
-    problem, measures = _problem(evaluation, int(request.k)), (request.relevance, request.fairness)
+    problem = _problem(evaluation, settings["k"][0])
+    measures = settings["relevance"], settings["fairness"]
     with progress.shown("frontier"):
-        points = pareto.trace(problem, *measures, request.points or pareto.POINTS)
+        points = pareto.trace(problem, *measures, settings["points"])
     table, notes = pareto.frontier_table(points, *measures), []
     if evaluation.seen is None:
         notes.append(
             "The frontier's lists may hold any item. To bar those that a user has already "
-            "seen, give --seen (`seen` in Python)."
+            f"seen, give {option('seen')}."
         )
     elif barred := evaluation.seen_targets:
         notes.append(
-            f"The frontier cannot hit {counted(barred, 'relevant pair')} that --seen (`seen` in "
-            "Python) also holds, which lowers its relevance. Give it the training rows only."
+            f"The frontier cannot hit {counted(barred, 'relevant pair')} that {option('seen')} "
+            "also holds, which lowers its relevance. Give it the training rows only."
         )
     if short := int((problem.lengths < problem.k).sum()):
         notes.append(
@@ -96,7 +68,7 @@ def frontier_table(evaluation: Evaluation, request: Request) -> pd.DataFrame:
         )
     elif not table["proved"].all():
         notes.append(
-            f"{request.fairness} is scored on the lists that are best for Jain. Every point is "
+            f"{settings['fairness']} is scored on the lists that are best for Jain. Every point is "
             "reached, but only the two ends are proved best."
         )
     table.attrs["notes"] = notes
@@ -120,29 +92,30 @@ def _mismatches(evaluation: Evaluation, name: str, relevant: Relevant, k: int) -
     return notes
 
 
-def dpfr_table(evaluation: Evaluation, request: Request, frontier: pd.DataFrame) -> pd.DataFrame:
+def dpfr_table(evaluation: Evaluation, settings: Settings, frontier: pd.DataFrame) -> pd.DataFrame:
     """Each run's scores and distance, with the frontier's notes and its own."""
-    relevant, k = needs_test(evaluation, "DPFR"), int(request.k)
+    relevant, k = needs_test(evaluation, "DPFR"), settings["k"][0]
     rows, notes = [], list(frontier.attrs["notes"])
     for name, run in evaluation.runs.items():
         scores = pareto.scores_of_test_users(run.lists, relevant, k)
-        rows.append((name, scores[request.relevance], scores[request.fairness]))
+        rows.append((name, scores[settings["relevance"]], scores[settings["fairness"]]))
         notes += _mismatches(evaluation, name, relevant, k)
-        if np.isnan(scores[request.fairness]):
-            notes.append(f"{name}: DPFR is undefined, because {request.fairness} is.")
+        if np.isnan(scores[settings["fairness"]]):
+            notes.append(f"{name}: DPFR is undefined, because {settings['fairness']} is.")
     places = pd.DataFrame(rows, columns=["run", "relevance", "fairness"])
-    table = pareto.distances(places, frontier, request.balance)
+    table = pareto.distances(places, frontier, settings["balance"])
     table.attrs["notes"] = notes
     return table
 
 
-def reranked_table(
-    run: Any, items: Any, n_items: int | None, k: int, strength: float, options: Mapping[str, Any]
-) -> tuple[pd.DataFrame, Evaluation]:
-    k, strength = whole_number("k", k, 1, MAX_K), share("strength", strength)
+def read_to_rerank(run: Any, settings: Settings) -> Evaluation:
     # The catalogue only helps to read the run: no choice of items depends on its size.
-    n_items = MAX_ITEMS if items is None and n_items is None else n_items
-    evaluation = evaluate(run, None, items, n_items, [k], options)
+    has_none = settings["items"] is None and settings["n_items"] is None
+    return evaluate(run, {**settings, "n_items": MAX_ITEMS} if has_none else settings)
+
+
+def reranked_table(evaluation: Evaluation, settings: Settings) -> pd.DataFrame:
+    (k,) = settings["k"]
     if len(evaluation.runs) > 1:
         raise InputError(f"There are {len(evaluation.runs)} runs. Re-rank one at a time.")
     ((name, given),) = evaluation.runs.items()
@@ -161,7 +134,7 @@ def reranked_table(
         notes.append(f"{name}: {counted(fixed, 'list')} no deeper than k = {k}, kept as given.")
     orders = id_order(evaluation.users.labels), id_order(evaluation.items.labels)
     with progress.shown("rerank"):
-        kept = Reranker(lists, given.score, k, *orders).chosen(strength)
+        kept = Reranker(lists, given.score, k, *orders).chosen(settings["strength"])
     columns = {
         "user": evaluation.users.texts(lists.user[kept]),
         "item": evaluation.items.texts(lists.item[kept]),
@@ -169,4 +142,4 @@ def reranked_table(
     }
     table = pd.DataFrame(columns if given.score is None else columns | {"score": given.score[kept]})
     table.attrs["notes"] = notes
-    return table, evaluation
+    return table

@@ -1,181 +1,200 @@
-"""The options that all scoring functions share, and their checks."""
+"""Each option of the scorer, declared once. The flags, their help and the checks follow from here.
+
+It imports nothing heavy, so that --help is quick.
+"""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Integral, Real
-from typing import Any, Literal, TypedDict
+from typing import Annotated, Any, Literal, TypedDict, get_type_hints
 
-import numpy as np
-
-from itemfair._analyses.notes import with_notes
-from itemfair._errors import InputError, option, suggest
-from itemfair._files.formats.content import STANDARD_INPUT
-from itemfair._files.layouts.choose import check_layout_options
-from itemfair._files.several import named_runs, several_sources
-from itemfair._files.table.kinds import RUN, Reading
+from itemfair._errors import suggest
+from itemfair._files.layouts.registry import LAYOUTS
 from itemfair._files.table.limits import MAX_ITEMS, MAX_K
-from itemfair._measures.fairness import Parameters
-from itemfair._measures.popularity import TAIL
-from itemfair._runs.evaluation import Evaluation, Sources, read_evaluation
+from itemfair._measures.table import BY_NAME, RELEVANCE
 from itemfair._seed import SEED
 
-NO_RUNS = object()  # in place of a run, to read the other inputs alone
-PERMUTATIONS = 2000
+
+@dataclass(frozen=True)
+class Values:
+    """What an option takes. Inputs and the names in them are left to the reader to check."""
+
+    placeholder: str  # in the help
+    type: Callable[[Any], Any] | None = None  # to which a value is converted
+    allows: Callable[[Any], bool] = lambda value: True
+    wanted: str = ""  # in words, for "Give ..."
+    choices: Sequence[str] = ()  # which the help lists
+    repeats: bool = False  # as a flag
+
+    def remedy(self, value: Any) -> str:
+        # The name of another measure is no misspelling.
+        near = "" if str(value) in BY_NAME else suggest(str(value), self.choices)
+        return f"Give {self.wanted}." + (f" {near}" if near.endswith("?") else "")
+
+
+def whole(lowest: int, highest: int) -> Values:
+    def allows(x: Any) -> bool:
+        return not isinstance(x, bool) and isinstance(x, Integral) and lowest <= int(x) <= highest
+
+    return Values("N", int, allows, f"a whole number from {lowest} to {highest:,}")
+
+
+def _number(allows: Callable[[Any], bool], wanted: str) -> Values:
+    return Values(
+        "X", float, lambda x: isinstance(x, Real) and math.isfinite(x) and allows(x), wanted
+    )
+
+
+def _one_of(*choices: str) -> Values:
+    wanted = f"{', '.join(map(repr, choices[:-1]))} or {choices[-1]!r}"
+    return Values("NAME", None, lambda x: isinstance(x, str) and x in choices, wanted, choices)
+
+
+FILE, _FILES, _NAME = Values("FILE"), Values("FILE", repeats=True), Values("NAME")
+SWITCH = Values(  # NumPy's booleans are no `bool`, but are written alike
+    "",
+    bool,
+    lambda x: type(x) is not str and str(x) in ("True", "False", "1", "0"),
+    "True or False",
+)
+_NAMES = Values("NAMES", None, lambda x: isinstance(x, Iterable), "a name or a list of names")
+_SHARE = _number(lambda x: type(x) is not bool and 0 <= x <= 1, "a number from 0 to 1")
+_RATING = _number(lambda x: True, "the lowest relevant rating")
+_DISTANCE = _number(lambda x: 0 <= x <= 2, "a number from 0 to 2")
+_FRACTION = _number(lambda x: 0 <= x < 1, "a number from 0 up to, but not including, 1")
+_BASE = _number(lambda x: x > 1, "a number above 1")
+_MARK = Values("MARK", None, lambda x: x not in ("", "\n", "\r", '"'), "the mark between columns")
+_DECIMAL_MARK = Values("MARK", None, lambda x: x in (".", ","), "'.' or ','")
+_GROUP_MARK = Values(
+    "MARK", None, lambda x: isinstance(x, str) and x != "", "the mark between groups, or none"
+)
+_FAIRNESS = _one_of("Jain_our", "Jain_ori", "Ent_our", "Gini_our", "Gini_ori")
+
+COMMANDS = "score compare frontier rerank"
+_TESTING, _MEASURING = "score compare frontier", "score compare"
+
+
+@dataclass(frozen=True)
+class Option:
+    values: Values
+    help: str
+    commands: str = COMMANDS  # that have it as a flag
+    default: Any = None
+    needs: str | None = None  # another option, without which this one is refused
+    everyday: bool = False  # listed by --help, and not only by --help-all
+    reading: bool = False  # says how to read a file, and is listed with the others that do
+
+
+_everyday, _reading = partial(Option, everyday=True), partial(Option, reading=True)
+_own_column = partial(_reading, _NAME, "for that input alone")
+_layout = partial(_reading, Values("NAME", choices=LAYOUTS), "its layout")
+
+
+def _column(role: str, commands: str = COMMANDS) -> Option:
+    return _reading(_NAME, f"the name of the {role} column", commands)
+
+
+def _header(example: str, commands: str = COMMANDS) -> Option:
+    return _reading(_NAMES, f"for a file without one, such as {example}", commands)
 
 
 class Options(TypedDict, total=False):
-    """Keyword arguments of the scoring functions. Each is a flag of the command line too."""
+    """The keyword arguments that every function of runs takes."""
 
-    threshold: float | None
-    gain: Literal["linear", "exponential"] | None
-    gamma: float
-    alpha: float
-    beta: float
-    log_base: float | None
-    embeddings: Any
-    users: Any
-    seen: Any
-    drop_seen: bool
-    only_test_users: bool
-    invalid_as_misses: bool
-    user_column: str
-    item_column: str
-    rank_column: str
-    score_column: str
-    round_column: str
-    relevance_column: str
-    model_column: str
-    run_user_column: str
-    run_item_column: str
-    run_round_column: str
-    test_user_column: str
-    test_item_column: str
-    test_round_column: str
-    seen_user_column: str
-    seen_item_column: str
-    seen_round_column: str
-    items_item_column: str
-    embeddings_item_column: str
-    groups_item_column: str
-    group_column: str
-    group_separator: str
-    ignore_columns: str | Sequence[str]
-    run_header: str | Sequence[str]
-    test_header: str | Sequence[str]
-    items_header: str | Sequence[str]
-    embeddings_header: str | Sequence[str]
-    groups_header: str | Sequence[str]
-    seen_header: str | Sequence[str]
-    run_layout: str
-    test_layout: str
-    items_layout: str
-    seen_layout: str
-    separator: str
-    encoding: str
-    decimal: str
-    sheet: str
-
-
-def whole_number(name: str, value: Any, lowest: int, highest: int) -> int:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Integral)
-        or not lowest <= int(value) <= highest
-    ):
-        raise InputError(f"{name} is {value!r}. Give a whole number from {lowest} to {highest:,}.")
-    return int(value)
-
-
-def _is_finite(value: Any) -> bool:
-    return isinstance(value, Real) and math.isfinite(value)
-
-
-def share(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not _is_finite(value) or not 0 <= value <= 1:
-        raise InputError(f"{name} is {value!r}. Give a number from 0 to 1.")
-    return float(value)
-
-
-def checked_permutations(permutations: int) -> int:
-    return whole_number("permutations", permutations, 1, 10**7)
+    threshold: Annotated[
+        float | None, _everyday(_RATING, "lowest relevant rating (default: above 0)", _TESTING)
+    ]
+    only_test_users: Annotated[
+        bool, _everyday(SWITCH, "score every run on the test users alone", _TESTING, needs="test")
+    ]
+    seen: Annotated[Any, _everyday(_FILES, "training interactions")]
+    drop_seen: Annotated[bool, _everyday(SWITCH, "remove the seen items first", needs="seen")]
+    gain: Annotated[
+        Literal["linear", "exponential"] | None,
+        Option(
+            _one_of("linear", "exponential"),
+            "add NDCG_graded, with this gain",
+            _MEASURING,
+            needs="test",
+        ),
+    ]
+    gamma: Annotated[float, Option(_SHARE, "patience in II-D and AI-D", _MEASURING, 0.8)]
+    alpha: Annotated[float, Option(_DISTANCE, "VoCD's largest cosine distance", _MEASURING, 2.0)]
+    beta: Annotated[float, Option(_FRACTION, "disparity that VoCD tolerates", _MEASURING, 0.0)]
+    log_base: Annotated[
+        float | None, Option(_BASE, "of Ent_ori (default: the catalogue's size)", _MEASURING)
+    ]
+    embeddings: Annotated[Any, Option(FILE, "item vectors, for an alpha under 2", _MEASURING)]
+    users: Annotated[Any, Option(FILE, "the ids of the rows of an array, one a line")]
+    invalid_as_misses: Annotated[
+        bool, Option(SWITCH, "count a repeated or invented item as a miss without exposure")
+    ]
+    user_column: Annotated[str, _column("user")]
+    item_column: Annotated[str, _column("item")]
+    rank_column: Annotated[str, _column("rank")]
+    score_column: Annotated[str, _column("score")]
+    round_column: Annotated[str, _column("round")]
+    relevance_column: Annotated[str, _column("relevance", _TESTING)]
+    group_column: Annotated[str, _column("group", "score")]
+    model_column: Annotated[str, _reading(_NAME, "make a run of each model that this column names")]
+    run_user_column: Annotated[str, _own_column()]
+    run_item_column: Annotated[str, _own_column()]
+    run_round_column: Annotated[str, _own_column()]
+    test_user_column: Annotated[str, _own_column(_TESTING)]
+    test_item_column: Annotated[str, _own_column(_TESTING)]
+    test_round_column: Annotated[str, _own_column(_TESTING)]
+    seen_user_column: Annotated[str, _own_column()]
+    seen_item_column: Annotated[str, _own_column()]
+    seen_round_column: Annotated[str, _own_column()]
+    items_item_column: Annotated[str, _own_column()]
+    embeddings_item_column: Annotated[str, _own_column(_MEASURING)]
+    groups_item_column: Annotated[str, _own_column("score")]
+    ignore_columns: Annotated[
+        str | Sequence[str], _reading(_NAMES, "read the inputs without these, such as fold,y")
+    ]
+    run_header: Annotated[str | Sequence[str], _header("user,item,rank")]
+    test_header: Annotated[str | Sequence[str], _header("user,item,rating", _TESTING)]
+    seen_header: Annotated[str | Sequence[str], _header("user,item")]
+    items_header: Annotated[str | Sequence[str], _header("item")]
+    embeddings_header: Annotated[str | Sequence[str], _header("item,x,y", _MEASURING)]
+    groups_header: Annotated[str | Sequence[str], _header("item,group", "score")]
+    run_layout: Annotated[str, _layout()]
+    test_layout: Annotated[str, _layout(_TESTING)]
+    seen_layout: Annotated[str, _layout()]
+    items_layout: Annotated[str, _reading(_NAME, "one that names users, such as adjacency")]
+    separator: Annotated[str, _reading(_MARK, "such as ';', tab or space")]
+    group_separator: Annotated[
+        str, _reading(_GROUP_MARK, "between groups in one cell, such as '|' or none", "score")
+    ]
+    decimal: Annotated[str, _reading(_DECIMAL_MARK, "'.' or ','")]
+    encoding: Annotated[str, _reading(_NAME, "such as cp1250")]
+    sheet: Annotated[str, _reading(_NAME, "of a workbook with several")]
 
 
-def checked_seed(seed: int) -> int:
-    return whole_number("seed", seed, 0, 2**32 - 1)
-
-
-def checked_tail(popularity: bool, tail: float | None) -> float | None:
-    """The long tail's share of the catalogue, or None if popularity is not asked for."""
-    if not popularity and tail is not None:
-        raise InputError(f"{option('tail')} is for the measures that {option('popularity')} adds.")
-    return share("tail", TAIL if tail is None else tail) if popularity else None
-
-
-def cutoffs(k: int | Iterable[int]) -> list[int]:
-    given: list[Any] = list(k) if isinstance(k, Iterable) and not isinstance(k, str) else [k]
-    return list(dict.fromkeys(whole_number("k", value, 1, MAX_K) for value in given or [k]))
-
-
-def evaluate(
-    run: Any,
-    test: Any,
-    items: Any,
-    n_items: int | None,
-    cutoffs: Sequence[int],
-    options: Mapping[str, Any],
-    tail: float | None = None,
-    groups: Any = None,
-    seed: int = SEED,
-) -> Evaluation:
-    """Check the arguments of a public function, and read what they point to."""
-    for name in options.keys() - Options.__annotations__.keys():
-        raise TypeError(f"There is no option '{name}'. {suggest(name, Options.__annotations__)}")
-    given = {name: value for name, value in options.items() if value is not None}
-    if (items is None) == (n_items is None):
-        raise InputError(
-            f"Give the catalogue either as {option('items')} or as its size, {option('n_items')}. "
-            "It decides every fairness score, so it is never guessed from the run."
-        )
-    if n_items is not None:
-        n_items = whole_number("n_items", n_items, 1, MAX_ITEMS)
-    threshold: Any = given.get("threshold")
-    if threshold is not None and not _is_finite(threshold):
-        raise InputError(f"threshold is {threshold!r}. Give the lowest relevant rating.")
-    if given.get("decimal", ".") not in (".", ","):
-        raise InputError(f"decimal is {given['decimal']!r}. Give '.' or ','.")
-    if given.get("separator") in ("", "\n", "\r", '"'):
-        raise InputError(f"separator is {given['separator']!r}. Give the mark between columns.")
-    if not isinstance(ignored := given.get("ignore_columns", ""), Iterable):
-        raise InputError(f"ignore_columns is {ignored!r}. Give a name or a list of names.")
-    check_layout_options(given)
-    reading = Reading.of(given, RUN)
-    parameters = Parameters(
-        **{key: given[key] for key in ("gamma", "alpha", "beta", "log_base") if key in given}
-    )
-    seen = several_sources(given["seen"], reading) if "seen" in given else []
-    drop_seen = given.get("drop_seen", False)
-    for switch in ("drop_seen", "invalid_as_misses", "only_test_users"):
-        if not isinstance(given.get(switch, False), bool | np.bool_):
-            raise InputError(f"{switch} is {given[switch]!r}. Give True or False.")
-    if given.get("gain", "linear") not in ("linear", "exponential"):
-        raise InputError(f"gain is {given['gain']!r}. Give 'linear' or 'exponential'.")
-    for name in ("only_test_users", "gain"):
-        if given.get(name) and test is None:
-            raise InputError(f"{option(name)} needs a test set: {option('test')}.")
-    if drop_seen and not seen:
-        raise InputError(
-            f"{option('drop_seen')} needs the training interactions: {option('seen')}."
-        )
-    if tail is not None and not seen:
-        raise InputError(
-            f"{option('popularity')} needs the training interactions: {option('seen')}."
-        )
-    if not isinstance(mark := given.get("group_separator", "none"), str) or not mark:
-        raise InputError(f"group_separator is {mark!r}. Give the mark between groups, or none.")
-    runs = {} if run is NO_RUNS else named_runs(run, reading)
-    embeddings = given.get("embeddings")
-    sources = Sources(runs, test, items, n_items, embeddings, seen, bool(drop_seen), tail, groups)
-    inputs = [*runs.values(), test, items, embeddings, groups, *seen, given.get("users")]
-    if sum(isinstance(source, str) and source == STANDARD_INPUT for source in inputs) > 1:
-        raise InputError("Standard input can be read only once. Give the other inputs as files.")
-    return with_notes(read_evaluation(sources, parameters, given), cutoffs, seed)
+# The arguments that the functions' signatures name.
+NAMED = {
+    "test": _everyday(FILE, "each user's relevant items, to score relevance too", _TESTING),
+    "items": _everyday(FILE, "the catalogue: ids, or any table with an item column"),
+    "n_items": _everyday(whole(1, MAX_ITEMS), "the catalogue's size, instead of --items"),
+    "k": _everyday(replace(whole(1, MAX_K), repeats=True), "cut-off", default=10),
+    "popularity": _everyday(SWITCH, "add ARP, APLT and Novelty", _MEASURING, needs="seen"),
+    "tail": Option(_SHARE, "the long tail's share of the items", _MEASURING, 0.8, "popularity"),
+    "groups": _everyday(FILE, "a table of item and group: adds each group's shares", "score"),
+    "joint": _everyday(SWITCH, "add the 16 joint measures of fairness and relevance", "score"),
+    "scaled": Option(SWITCH, "add Gini-w and AI-D rescaled to their ranges", "score"),
+    "permutations": _everyday(whole(1, 10**7), "how many to draw", "compare", 2000),
+    "seed": Option(whole(0, 2**32 - 1), "of the tie-break or the permutations", _MEASURING, SEED),
+    "relevance": _everyday(_one_of(*RELEVANCE), "its measure", "frontier", "NDCG"),
+    "fairness": _everyday(_FAIRNESS, "its measure", "frontier", "Jain_our"),
+    "balance": _everyday(
+        _SHARE, "DPFR's target, from the most relevant end (0) to the fairest (1)", "frontier", 0.5
+    ),
+    "points": _everyday(whole(2, 10**6), "the most points to find", "frontier", 20),
+    "strength": _everyday(_SHARE, "from 0 (the top k) to 1 (the most even exposure)", "rerank"),
+}
+DECLARED: dict[str, Option] = NAMED | {
+    name: hint.__metadata__[0]
+    for name, hint in get_type_hints(Options, include_extras=True).items()
+}

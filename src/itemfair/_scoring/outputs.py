@@ -6,14 +6,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
 from itemfair._errors import InputError
 from itemfair._files.writing.atomic import replacing, write_text
 from itemfair._files.writing.results import csv_text
-from itemfair._scoring.options import Options
+from itemfair._scoring.arguments import SINGLE_INPUTS, Settings, checked
+from itemfair._scoring.options import DECLARED
 
 _PICTURES = (".pdf", ".png", ".svg")
 
@@ -24,8 +25,9 @@ class Outcome(NamedTuple):
     notes: list[str]
 
 
-def options_of(arguments: Namespace) -> dict[str, Any]:
-    return {name: getattr(arguments, name, None) for name in Options.__annotations__}
+def settings_of(arguments: Namespace) -> Settings:
+    given = {name: getattr(arguments, name, None) for name in DECLARED}
+    return checked({name: value for name, value in given.items() if value is not None})
 
 
 def as_data(table: pd.DataFrame, form: str) -> str:
@@ -36,10 +38,7 @@ def as_data(table: pd.DataFrame, form: str) -> str:
 
 
 def check_outputs(arguments: Namespace, tables: Sequence[str | None], *plots: str | None) -> None:
-    inputs = [
-        getattr(arguments, name, None)
-        for name in ("test", "items", "embeddings", "users", "groups")
-    ]
+    inputs = [getattr(arguments, name, None) for name in SINGLE_INPUTS]
     inputs += [*arguments.runs, *(arguments.seen or [])]
     taken = {Path(path).resolve() for path in inputs if path}
     for path in (Path(name) for name in [*tables, *plots] if name):

@@ -21,11 +21,12 @@ from itemfair._measures.scores import all_scores
 from itemfair._measures.ties import tie_table, tied_slots
 from itemfair._runs.evaluation import Evaluation
 from itemfair._runs.vocabulary import id_order
+from itemfair._scoring.arguments import Settings
 
 
 def needs_test(evaluation: Evaluation, what: str) -> Relevant:
     if evaluation.relevant is None:
-        raise InputError(f"{what} needs a test set: --test (`test` in Python).")
+        raise InputError(f"{what} needs a test set: {option('test')}.")
     return evaluation.relevant
 
 
@@ -44,7 +45,7 @@ def one_round(name: str, lists: Lists, what: str) -> None:
 
 
 def _joint_scorer(evaluation: Evaluation) -> Callable[[str, int], JointScores]:
-    relevant = one_test_round(evaluation, "Scoring with --joint (`joint` in Python)")
+    relevant = one_test_round(evaluation, f"Scoring with {option('joint')}")
     order, notes = id_order(evaluation.items.labels), []
     if evaluation.catalogue is not None and (outside := relevant.item >= evaluation.n_items).any():
         relevant = Relevant(relevant.user[~outside], relevant.item[~outside])
@@ -67,26 +68,24 @@ def _tail_note(popularity: Popularity) -> str:
     )
 
 
-def score_table(
-    evaluation: Evaluation, cutoffs: list[int], scaled: bool, joint: bool = False
-) -> pd.DataFrame:
+def score_table(evaluation: Evaluation, settings: Settings) -> pd.DataFrame:
     """The scores, with notes on the measures in `attrs["notes"]`."""
-    rows = []
+    rows, scaled = [], settings["scaled"]
     noted = {}
-    score_jointly = _joint_scorer(evaluation) if joint else None
+    score_jointly = _joint_scorer(evaluation) if settings["joint"] else None
     for name, run in evaluation.runs.items():
-        for k in cutoffs:
+        for k in settings["k"]:
             lists = run.lists.top(k)
             scores = all_scores(lists, evaluation.relevant, k, evaluation.parameters)
             if scaled and lists.has_rounds:
                 raise InputError(
                     f"{name} has several rounds, and the scaled measures are defined for one. "
-                    "Leave out --scaled (`scaled` in Python), or score one round."
+                    f"Leave out {option('scaled')}, or score one round."
                 )
             if scaled and lists.has_empty_slots:
                 raise InputError(
                     f"{name} has empty slots, and the scaled measures are defined for lists "
-                    "without. Leave out --scaled (`scaled` in Python)."
+                    f"without. Leave out {option('scaled')}."
                 )
             if scaled:
                 scores |= scaled_scores(scores, lists, evaluation.parameters.gamma)
@@ -104,9 +103,7 @@ def score_table(
     return table
 
 
-def comparison_table(
-    evaluation: Evaluation, cutoffs: list[int], permutations: int, seed: int
-) -> pd.DataFrame:
+def comparison_table(evaluation: Evaluation, settings: Settings) -> pd.DataFrame:
     from itemfair._analyses.significance.compute import compare_runs
 
     if len(evaluation.runs) < 2:
@@ -119,27 +116,29 @@ def comparison_table(
                 f"{a} and {b} have no user in common: one has {evaluation.users[ours[0]]!r}, the "
                 f"other {evaluation.users[theirs[0]]!r}. Users pair by id, so write ids alike."
             )
-    given = (evaluation.relevant, cutoffs, evaluation.parameters, permutations, seed)
+    given = (evaluation.relevant, settings["k"], evaluation.parameters)
     with progress.shown("compare"):
-        return compare_runs(runs, *given, evaluation.popularity)
+        return compare_runs(
+            runs, *given, settings["permutations"], settings["seed"], evaluation.popularity
+        )
 
 
-def user_table(evaluation: Evaluation, cutoffs: list[int]) -> pd.DataFrame:
+def user_table(evaluation: Evaluation, settings: Settings) -> pd.DataFrame:
     relevant = needs_test(evaluation, "Relevance for each user")
     users = evaluation.users.texts(relevant.users)
     parts = [
         {"run": name, "k": k, "user": users} | relevance_by_user(run.lists, relevant, k)
         for name, run in evaluation.runs.items()
-        for k in cutoffs
+        for k in settings["k"]
     ]
     return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
 
 
-def item_table(evaluation: Evaluation, cutoffs: list[int]) -> pd.DataFrame:
+def item_table(evaluation: Evaluation, settings: Settings) -> pd.DataFrame:
     """Every item of the catalogue or, where only its size is known, those in the top k."""
     parts = []
     for name, run in evaluation.runs.items():
-        for k in cutoffs:
+        for k in settings["k"]:
             found = measure_exposure(run.lists.top(k), evaluation.parameters.gamma)
             items = evaluation.catalogue
             items = np.flatnonzero(found.counts) if items is None else items
@@ -152,7 +151,7 @@ def item_table(evaluation: Evaluation, cutoffs: list[int]) -> pd.DataFrame:
     return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
 
 
-def group_table(evaluation: Evaluation, cutoffs: list[int]) -> pd.DataFrame:
+def group_table(evaluation: Evaluation, settings: Settings) -> pd.DataFrame:
     groups, relevant = evaluation.groups, evaluation.relevant
     if groups is None:
         raise InputError(f"Give a table of item and group: {option('groups')}.")
@@ -160,30 +159,30 @@ def group_table(evaluation: Evaluation, cutoffs: list[int]) -> pd.DataFrame:
     wanted = None if relevant is None else relevant.item[relevant.item < evaluation.n_items]
     parts = []
     for name, run in evaluation.runs.items():
-        for k in cutoffs:
+        for k in settings["k"]:
             part = group_shares(run.lists.top(k), groups, wanted)
             parts.append(part.assign(run=name, k=k)[["run", "k", *part.columns]])
     return pd.concat(parts, ignore_index=True)
 
 
-def lorenz_table(evaluation: Evaluation, cutoffs: list[int]) -> pd.DataFrame:
+def lorenz_table(evaluation: Evaluation, settings: Settings) -> pd.DataFrame:
     parts = []
     for name, run in evaluation.runs.items():
-        for k in cutoffs:
+        for k in settings["k"]:
             items, exposure = lorenz_curve(np.bincount(run.lists.top(k).item), evaluation.n_items)
             parts.append({"run": name, "k": k, "item_share": items, "exposure_share": exposure})
     return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
 
 
-def ties_table(evaluation: Evaluation, cutoffs: list[int], seed: int) -> pd.DataFrame:
+def ties_table(evaluation: Evaluation, settings: Settings) -> pd.DataFrame:
     parts, notes = [], []
     for name, run in evaluation.runs.items():
         lists, key = run.lists, run.tie_key
         if key is None or (run.score is None and not len(tied_slots(lists, key, len(key)))):
             notes.append(f"{name} has no scores, so its ties cannot be seen.")
             key = np.full(len(lists.item), np.nan)  # which equals nothing
-        shuffled = shuffle_ties(lists, key, seed)
-        for k in cutoffs:
+        shuffled = shuffle_ties(lists, key, settings["seed"])
+        for k in settings["k"]:
             part = tie_table(lists, key, shuffled, evaluation.relevant, k, evaluation.parameters)
             parts.append(part.assign(run=name)[["run", *part.columns]])
     table = pd.concat(parts, ignore_index=True)

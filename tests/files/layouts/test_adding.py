@@ -35,7 +35,7 @@ def test_the_new_layout_is_recognised(with_arrows, write):
 
 def test_the_command_and_the_config_take_its_name(with_arrows, cli, capsys):
     with pytest.raises(SystemExit):
-        cli("score", "--help")
+        cli("score", "--help-all")
     assert "arrows" in capsys.readouterr().out
     own = {"path": "mine.txt", "dataset_layout": "arrows"}
     assert study(dataset_catalogue={"mine": own}).models
