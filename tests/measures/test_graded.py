@@ -81,12 +81,17 @@ def test_ties_that_decide_only_the_graded_score_are_named(is_sampled, monkeypatc
     run = {user: {f"a{user}": 0.5, f"b{user}": 0.5} for user in range(40)}
     grades = {user: {f"a{user}": 5, f"b{user}": 1} for user in run}
     with pytest.warns(itemfair.InputWarning, match="moves NDCG_graded from 1.000"):
-        itemfair.score(run, grades, n_items=80, k=2, threshold=1, gain="linear")
+        table = itemfair.ties(run, grades, n_items=80, k=2, threshold=1, gain="linear")
+    moved = table[table["value"] > table["value_random"] + 0.01]
+    assert list(moved["measure"]) == ["NDCG_graded"]
 
 
 def test_the_command(cli, write):
     files = [write("run", "user,item\na,p\na,q\n"), "--test", write("t", "a 0 p 1\na 0 q 3\n")]
     flags = [*files, "--n-items", 5, "--gain", "linear"]
+    assert "NDCG_graded" in cli("compare", write("other", "user,item\na,q\n"), *flags)[1]
+    status, _, message = cli("score", *flags[:-1], "exponental")
+    assert status == 2 and "Did you mean 'exponential'" in message
     assert "↑ NDCG_graded  0.7967" in cli("score", *flags)[1]
     assert r"NDCG$_\mathrm{graded}$ & 0.7967" in cli("score", *flags, "--format", "latex")[1]
 
