@@ -103,7 +103,8 @@ def test_a_key_takes_what_the_option_of_its_name_takes(place, name):
     assert rules.get("default") == declared.default
     numbers = [-1, 0, 0.5, 1, 1.5, 2, 3, 10**5, 10**5 + 1, 10**7, 10**7 + 1]
     if values.type:
-        assert list(filter(takes, numbers)) == list(filter(values.allows, numbers))
+        taken = [x for x in numbers if takes(x) or (values.repeats and takes([x]))]
+        assert taken == list(filter(values.allows, numbers))
     else:
         texts = [".", ",", "rows", "x", ["user", "item"]]
         assert any(map(takes, texts)) and not any(map(takes, numbers))

@@ -60,7 +60,7 @@ def test_the_functions_and_the_commands(cli, tmp_path, monkeypatch):
         assert status == 0, text
         return [line.removeprefix("note: ") for line in text.splitlines() if line[:5] == "note:"]
 
-    more = {"per_group": {"groups": {"i0": "old"}}, "compare": {"permutations": 9}}
+    more = {"per_group": {"groups": dict.fromkeys(ITEMS, "old")}, "compare": {"permutations": 9}}
     names = ["score", "compare", "per_user", "per_item", "per_group", "lorenz", "ties", "dpfr"]
     notes = {
         x: notes_of(getattr(itemfair, x), RUNS, test="test.csv", **more.get(x, {})) for x in names
@@ -68,6 +68,9 @@ def test_the_functions_and_the_commands(cli, tmp_path, monkeypatch):
     expected = doubts(notes["score"])
     assert expected.keys() == DOUBTS.keys()
     assert {name: doubts(found) for name, found in notes.items()} == dict.fromkeys(names, expected)
+    # `per_user` has no notes of its own, so these are all that there are on the inputs.
+    assert len(notes["per_user"]) == len(DOUBTS)
+    assert [name for name in names if notes[name][: len(DOUBTS)] != notes["per_user"]] == []
     for command, function in {"score": "score", "compare": "compare", "frontier": "dpfr"}.items():
         assert printed(command, *RUNS, "--test", "test.csv") == notes[function]
 
