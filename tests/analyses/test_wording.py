@@ -12,15 +12,16 @@ from itemfair._report.results import Results
 
 
 def test_a_claim_that_fails_is_named():
-    verdicts = [("a", "X", HOLDS), ("a", "Y", FAILS), ("a", "Z", UNTESTABLE), ("b", "Y", FAILS)]
+    verdicts = [("lastfm", "X", HOLDS), ("lastfm", "Y", FAILS), ("lastfm", "Z", UNTESTABLE)]
+    verdicts += [("(insertion)", "Y", FAILS)]
     table = pd.DataFrame(verdicts, columns=["dataset", "claim", "verdict"]).assign(evidence="Why.")
     results = Results({"claims": table})
     assert claims.abstract(results, study().outline) == [
         "The original study's claims hold in 1 of 3 checks.",
-        "The claim 'Y' does not hold on a and b.",
+        "The claim 'Y' does not hold on lastfm and synthetic lists.",
     ]
-    assert claims.finding(results, "a") == (
-        "On a, 1 of 2 testable claims hold. The claim 'Y' does not. Why."
+    assert claims.finding(results, "lastfm") == (
+        "On lastfm, 1 of 2 testable claims hold. The claim 'Y' does not. Why."
     )
 
 

@@ -3,7 +3,6 @@
 import pandas as pd
 
 from itemfair._analyses.claims.compute import FAILS, HOLDS, UNTESTABLE
-from itemfair._analyses.insertion.compute import SYNTHETIC
 from itemfair._report.latex import Rows, prose, ragged, tabular, wrapped
 from itemfair._report.numbers import joined
 from itemfair._report.outline import Outline, Results, Table
@@ -28,8 +27,9 @@ def _tally(claims: pd.DataFrame) -> str:
 
 
 def abstract(results: Results, study: Outline) -> list[str]:
-    claims = results.table("claims").replace({"dataset": {SYNTHETIC: "synthetic lists"}})
-    failed = claims[claims["verdict"] == FAILS].groupby("claim", sort=False)["dataset"]
+    claims = results.table("claims")
+    places = claims["dataset"].where(claims["dataset"].isin(study.datasets), "synthetic lists")
+    failed = places[claims["verdict"] == FAILS].groupby(claims["claim"], sort=False)
     return [
         f"The original study's claims hold in {_tally(claims)} checks.",
         *(f"The claim '{claim}' does not hold on {joined(where)}." for claim, where in failed),
