@@ -8,6 +8,12 @@ import yaml
 from packaging.requirements import Requirement
 from support import ROOT
 
+from itemfair._version import VERSION
+
+
+def test_the_citation_has_the_packages_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == VERSION
+
 
 def test_the_conda_file_stands_alone_with_the_same_pins():
     pins = (ROOT / "envs/requirements.txt").read_text().splitlines()
