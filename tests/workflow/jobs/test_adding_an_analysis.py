@@ -21,17 +21,13 @@ def test_the_analysis_that_the_docs_add(project):
         else:
             project.append(name, "\n\n" + content if path.exists() else content)
     project.keep_figures("*.pdf")
-    assert work(project.ran()) == {"popularity_on tiny"}
-    counts = project.stored("split/train")["item"].value_counts()
-    top = project.stored("runs/BPR").query("rank <= 10")["item"].map(counts).fillna(0)
-    table = project.table("popularity").set_index("model")["mean_count"]
-    assert table["BPR"] == close(top.mean()) and table.idxmax() == "Pop"
-    tex = (project.folder / "reports/t/report.tex").read_text()
-    assert "Extension: popularity" in tex and "tables/popularity_tiny.tex" in tex
-    assert (
-        f"{table['BPR']:.1f}"
-        in (project.folder / "reports/t/tables/popularity_tiny.tex").read_text()
-    )
+    assert work(project.ran()) == {"overlap_on tiny"}
+    bpr, pop = (project.stored(f"runs/{model}").query("rank <= 10") for model in ("BPR", "Pop"))
+    share = project.table("overlap").set_index(["model", "other"])["share"]["BPR", "Pop"]
+    assert 0 < share == close(len(bpr.merge(pop, on=["user", "item"])) / len(bpr))
+    reports = project.folder / "reports/t"
+    assert "tables/overlap_tiny.tex" in (reports / "report.tex").read_text()
+    assert f"BPR & Pop & {share:.3f}" in (reports / "tables/overlap_tiny.tex").read_text()
 
 
 def test_no_analysis_is_named_outside_its_folder_and_its_rule():
