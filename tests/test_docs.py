@@ -12,7 +12,8 @@ from support import ROOT, TABLES, study
 import itemfair
 from itemfair._scoring.options import Options
 
-PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / name for name in ("README.md", "CONTRIBUTING.md", "config/README.md")]
+PAGES += sorted(ROOT.glob("docs/*.md"))
 
 
 def blocks(language):
@@ -51,8 +52,15 @@ def test_configs(block):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    def leads_somewhere(file, anchor):
+        target = page.parent / file if file else page
+        if not (target.exists() and anchor):
+            return target.exists()
+        headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
+        return anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
+
+    links = re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", page.read_text())
+    assert [link for link in links if not leads_somewhere(*link)] == []
 
 
 def test_the_public_surface_is_documented():

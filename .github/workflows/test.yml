@@ -1,4 +1,4 @@
-# This file has not been run on GitHub yet. Tests that need the real datasets or Slurm skip here.
+# Tests that need the real datasets or Slurm skip here.
 name: test
 on: [push, pull_request]
 permissions:

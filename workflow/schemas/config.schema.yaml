@@ -206,7 +206,7 @@ properties:
     type: object
     propertyNames: {$ref: "#/$defs/name"}
     additionalProperties: {$ref: "#/$defs/model"}
-    description: "[Other models](#other-models-and-hyperparameters), and changes to those in `models.yaml`"
+    description: "[Other models](../docs/models.md#hyperparameters), and changes to those in `models.yaml`"
 
 $defs:
   folder:
