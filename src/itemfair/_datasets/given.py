@@ -11,17 +11,9 @@ import pyarrow as pa
 from itemfair._arrays import Floats, Ints
 from itemfair._datasets.preprocess import Interactions, in_order, kept_rows, last_of_each
 from itemfair._datasets.stored import PARTS, Split
-from itemfair._files.table.values import Ids, encode
+from itemfair._files.table.values import Ids, joined
 
 VALIDATION_SHARE = Fraction(1, 10)
-
-
-def joined(columns: list[Ids]) -> Ids:
-    """Several columns of ids, one below the other."""
-    merged = encode(pa.concat_arrays([column.labels for column in columns]))
-    starts = np.cumsum([0, *(len(column.labels) for column in columns)])
-    codes = [merged.codes[at + ids.codes] for at, ids in zip(starts, columns, strict=False)]
-    return Ids(np.concatenate(codes), merged.labels)
 
 
 def _only(ids: Ids, rows: Ints) -> Ids:

@@ -10,11 +10,11 @@ from itemfair._arrays import Floats, Ints
 from itemfair._datasets import incomplete
 from itemfair._datasets.archive import dataset_content
 from itemfair._datasets.clock import find_time
-from itemfair._datasets.histories import history_column, read_histories
 from itemfair._datasets.places import is_given_split
 from itemfair._datasets.preprocess import Interactions
 from itemfair._datasets.protocol import Definition
 from itemfair._errors import InputError, suggest
+from itemfair._files.pairs.histories import history_column, read_histories
 from itemfair._files.pairs.pairs import Pairs, read_pairs
 from itemfair._files.read import read_content, read_table
 from itemfair._files.table.account import account, sizes
@@ -84,7 +84,7 @@ def read_interactions(
     histories = None
     if part:
         verbatim = bool(definition.get("verbatim_ids"))
-        histories, notes = read_histories(replace(pairs, table=table), thresholded, verbatim)
+        histories, notes = read_histories(table, pairs.item, thresholded, verbatim)
         table = table.with_notes(*notes)
     elif title := history_column(table):
         table = table.with_notes(

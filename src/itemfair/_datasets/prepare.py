@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from itemfair._datasets.clock import periods_between
-from itemfair._datasets.given import VALIDATION_SHARE, join_parts, joined, with_histories
+from itemfair._datasets.given import VALIDATION_SHARE, join_parts, with_histories
 from itemfair._datasets.layouts import read_interactions
 from itemfair._datasets.places import file_names, find_all, is_given_split, own_paths
 from itemfair._datasets.preprocess import (
@@ -22,7 +22,7 @@ from itemfair._datasets.stored import PARTS, Split
 from itemfair._errors import InputError, counted
 from itemfair._files.pairs.oddities import lookalike_note
 from itemfair._files.table.kinds import Known
-from itemfair._files.table.values import Ids
+from itemfair._files.table.values import Ids, joined
 
 _PART_NAMES = {"train": "training", "valid": "validation", "test": "test"}
 _HELD_OUT_USERS = (

@@ -11,18 +11,10 @@ from itemfair._arrays import Bools, Floats, Ints, places_in_groups, torch_permut
 from itemfair._datasets.protocol import RATIOS, shares
 from itemfair._datasets.stored import PARTS, Split
 from itemfair._errors import InputError
+from itemfair._files.pairs.histories import Histories
 from itemfair._files.table.values import Ids
 
 SPLIT_SEED = 2020
-
-
-@dataclass(frozen=True)
-class Histories:
-    """The items that came before each row's own, one entry an item, from first to last."""
-
-    row: Ints
-    item: Ids
-    rating: Floats | None = None
 
 
 @dataclass(frozen=True)

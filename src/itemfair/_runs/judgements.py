@@ -8,6 +8,7 @@ import numpy as np
 
 from itemfair._arrays import Bools, is_among
 from itemfair._errors import InputError, counted, option
+from itemfair._files.pairs.histories import history_column
 from itemfair._files.table.account import sizes
 from itemfair._files.table.column_names import (
     listed,
@@ -109,13 +110,14 @@ def _judge(inputs: Inputs, table: Table, threshold: float | None, reading: Readi
 
 
 def _possible_judgements(table: Table) -> list[str]:
-    """The unused columns, but for times and the run's lists."""
+    """The unused columns, but for times, histories and the run's lists."""
 
     def is_run(title: str, place: int) -> bool:
         from_lists = table.found.from_lists
         return names_recommended(title) and (from_lists or holds_lists(table.columns[place]))
 
     titles = {place: table.header[place] for place in unused_places(table)}
+    titles = {place: x for place, x in titles.items() if x != history_column(table)}
     return [x for place, x in titles.items() if "time" not in plain(x) and not is_run(x, place)]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from itemfair._arrays import Bools, Ints, is_among, places_in_groups
 from itemfair._errors import InputError, counted, option
+from itemfair._files.pairs.histories import with_history_rows
 from itemfair._files.pairs.pairs import Pairs
 from itemfair._files.table.account import sizes
 from itemfair._files.table.kinds import SEEN
@@ -70,7 +71,8 @@ def read_seen(inputs: Inputs, sources: Sequence[Any], by_round: bool) -> tuple[S
     parts, given = [], []
     for place, source in enumerate(sources, 1):
         table = inputs.open(source, f"seen {place}" if len(sources) > 1 else "seen", SEEN)
-        pairs = inputs.pairs(table, SEEN)
+        pairs = with_history_rows(inputs.pairs(table, SEEN))
+        inputs.take_notes(pairs.table)
         given.append(pairs)
         user, item = _numbered_pairs(inputs, pairs)
         kept = (user >= 0) & (item >= 0)

@@ -6,7 +6,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from itemfair._arrays import Ints
 from itemfair._errors import InputError, option
 from itemfair._files.formats.forms import ItemTexts
 from itemfair._files.layouts.cells import refuse_lists_among_items
@@ -87,18 +86,9 @@ def read_pairs(table: Table, kind: Kind, reading: Reading, verbatim: bool = Fals
     kept = np.flatnonzero(~dropped)
     _refuse_empty(table, len(kept))
     padding.refuse_early_padding(table, user, dropped, kind)
-    table, left = padding.told(table, item, by_id, masked).take(kept), _only(user, kept)
+    table, left = padding.told(table, item, by_id, masked).take(kept), user.only(kept)
     notes = empty_lists_note(table.name, len(user.labels) - len(left.labels))
-    return Pairs(table.with_notes(*notes), left, _only(item, kept))
-
-
-def _only(ids: Ids, rows: Ints) -> Ids:
-    codes = ids.codes[rows]
-    kept = np.zeros(len(ids.labels), dtype=bool)
-    kept[codes] = True
-    if kept.all():
-        return Ids(codes, ids.labels)
-    return Ids((np.cumsum(kept, dtype=codes.dtype) - 1)[codes], ids.labels.filter(kept))
+    return Pairs(table.with_notes(*notes), left, item.only(kept))
 
 
 def _refuse_unsplit_entries(table: Table, item: Ids) -> None:

@@ -32,10 +32,27 @@ class Ids:
     def label(self, row: int) -> str:
         return str(self.labels[int(self.codes[row])].as_py())
 
+    def only(self, rows: Ints | Bools) -> "Ids":
+        """These rows, without the labels that none of them has."""
+        codes = self.codes[rows]
+        kept = np.zeros(len(self.labels), dtype=bool)
+        kept[codes] = True
+        if kept.all():
+            return Ids(codes, self.labels)
+        return Ids((np.cumsum(kept, dtype=codes.dtype) - 1)[codes], self.labels.filter(kept))
+
     def first_row(self, marked: pa.Array) -> int | None:
         """The first row whose label is marked, if any is."""
         place = pc.index(marked, True).as_py()
         return None if place < 0 else int(np.argmax(self.codes == place))
+
+
+def joined(columns: list[Ids]) -> Ids:
+    """Several columns of ids, one below the other."""
+    merged = encode(pa.concat_arrays([column.labels for column in columns]))
+    starts = np.cumsum([0, *(len(column.labels) for column in columns)])
+    codes = [merged.codes[at + ids.codes] for at, ids in zip(starts, columns, strict=False)]
+    return Ids(np.concatenate(codes), merged.labels)
 
 
 def as_text(value: Any) -> str | None:

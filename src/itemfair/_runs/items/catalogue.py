@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from itemfair._arrays import Ints
 from itemfair._errors import InputError, counted, option
+from itemfair._files.pairs.histories import history_column, read_histories
 from itemfair._files.pairs.padding import is_padding_word
 from itemfair._files.pairs.pairs import read_items
 from itemfair._files.table.column_names import listed
@@ -46,7 +47,22 @@ def _distinct_items(table: Table, reading: Reading) -> tuple[Table, pa.Array]:
         words = listed(ids.labels.filter(padding).to_pylist())
         note = f"{table.name}: {words} is padding, and does not count as an item."
         table = table.with_notes(note)
-    return table, ids.labels.filter(~padding)
+    return table.with_notes(*_history_notes(table, ids)), ids.labels.filter(~padding)
+
+
+def _history_notes(table: Table, listed_items: Ids) -> list[str]:
+    """In RecBole's sequential layout, an item that only starts sequences has no row of its own."""
+    histories, _ = read_histories(table, listed_items)
+    if histories is None:
+        return []
+    labels = histories.item.labels
+    if not len(others := labels.filter(pc.invert(pc.is_in(labels, listed_items.labels)))):
+        return []
+    return [
+        f"{table.name}: the catalogue lacks {counted(len(others), 'item')} that only "
+        f"'{history_column(table)}' holds, such as {others[0].as_py()!r}. Give a list of all "
+        f"items, or their number with {option('n_items')}."
+    ]
 
 
 def number_catalogue(inputs: Inputs) -> Ints | None:
