@@ -54,6 +54,25 @@ def test_lists_in_other_formats(suffix, tmp_path):
     assert by_user(prepare_split("d", paths, None)) == EXPECTED
 
 
+def test_files_that_another_program_saved_again(given):
+    def quoted(line):
+        return "\t".join(f'"{cell}"' for cell in line.split("\t"))
+
+    parts = {"train": TRAIN, "valid": VALID, "test": TEST}
+    assert by_user(given(header=HEADER.replace("_", " ").title(), **parts)) == EXPECTED
+    parts = {part: map(quoted, rows) for part, rows in parts.items()}
+    assert by_user(given(header=quoted(HEADER), **parts)) == EXPECTED
+
+
+def test_items_saved_as_floats_beside_their_histories_get_a_warning(given):
+    prepared = given(
+        train=["ann\t2.0\t1", "ann\t3.0\t1 2", "bo\t4.0\t1"],
+        test=["bo\t2\t1 4"],
+        keys={"valid": False},
+    )
+    assert "'2.0' and '2' count as two items" in " ".join(prepared.notes)
+
+
 def test_a_held_out_row_stays_held_out_and_the_rest_of_its_history_is_known(given):
     sessions = ["cy\tt\tp q r", "cy\tr\tp q", "di\tp\t"]
     train, _, test = by_user(given(train=TRAIN, valid=VALID, test=TEST + sessions))

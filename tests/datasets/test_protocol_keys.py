@@ -95,6 +95,14 @@ def test_times_and_numbers_from_a_config_file(time, written, prepare):
     assert parts(prepare(time=time, cut_at=cuts, **IN_TIME).split) == between(100, 200)
 
 
+@pytest.mark.parametrize("mark", [",", ".", " ", "\u00a0", "\u202f"])
+@pytest.mark.parametrize("numbers", [SECONDS, DATES.dt.strftime("%Y%m%d").astype(int)])
+def test_times_with_marks_between_their_thousands(numbers, mark, prepare):
+    time = numbers.map(lambda number: f"{number:,}".replace(",", mark))
+    prepared = prepare(time=time, cut_at=["2022-08-07", "2022-08-09"], **IN_TIME)
+    assert parts(prepared.split) == between(6 * 24, 8 * 24)
+
+
 def test_dates_before_1973_are_not_taken_for_other_units(prepare):
     early = DATES - (pd.Timestamp("2022-08-01") - pd.Timestamp("1970-01-02"))
     prepared = prepare(time=early, cut_at=["1970-01-08", "1970-01-10"], **IN_TIME)

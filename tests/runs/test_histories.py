@@ -33,6 +33,14 @@ def test_a_history_is_seen_in_its_own_round():
     assert scores(run, test, seen=seen, drop_seen=True, n_items=4, k=1)["HR"] == 1
 
 
+@pytest.mark.parametrize("catalogue", [{"n_items": 6}, {"items": [1, 2, 3]}])
+def test_items_saved_as_floats_beside_their_histories_get_a_warning(catalogue, write):
+    seen = write("t", HEADER + "ann\t1\t2.0\nbo\t3\t1.0\n")
+    with pytest.warns(itemfair.InputWarning, match="count as two items") as warnings:
+        itemfair.per_item({"ann": [3], "bo": [2]}, seen=seen, k=1, **catalogue)
+    assert len(warnings) == 1
+
+
 def test_a_catalogue_is_told_what_only_its_histories_hold(write):
     with pytest.warns(itemfair.InputWarning, match="lacks 1 item that only .* such as 's'"):
         itemfair.per_item({"ann": ["p"]}, items=write("t", TRAIN), k=1)

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from itemfair._arrays import Bools, Ints, is_among, places_in_groups
 from itemfair._errors import InputError, counted, option
 from itemfair._files.pairs.histories import with_history_rows
+from itemfair._files.pairs.oddities import lookalike_note
 from itemfair._files.pairs.pairs import Pairs
 from itemfair._files.table.account import sizes
 from itemfair._files.table.kinds import SEEN
@@ -116,6 +118,10 @@ def _numbered_pairs(inputs: Inputs, pairs: Pairs) -> tuple[Ints, Ints]:
                 f"With {table.name}, the inputs name {len(inputs.items):,} distinct items, "
                 f"more than the catalogue's {inputs.n_items:,}. Check {option('n_items')}.",
             )
+    elif item.min() < 0:  # those outside the catalogue are left out, and may be its own misspelt
+        known = inputs.items.labels
+        notes = lookalike_note(pa.concat_arrays([pairs.item.only(item < 0).labels, known]), "item")
+        inputs.note(table, *(note for note in notes if note not in lookalike_note(known, "item")))
     return user, item
 
 

@@ -16,11 +16,13 @@ _SUMS = {"total", "totals", "grand total", "sum", "mean", "average"}
 
 
 def lookalike_note(labels: pa.Array, role: str) -> list[str]:
-    """On two ids that differ only in case, letter width or a final full stop."""
+    """On two ids that differ only in case, letter width, or a final full stop or .0."""
     loose = labels
     if not pc.all(pc.string_is_ascii(loose)).as_py():
         loose = pc.utf8_normalize(loose, "NFKD")
     loose = pc.utf8_rtrim(pc.utf8_lower(loose), ".")
+    if pc.any(pc.ends_with(loose, ".0")).as_py():  # as pandas writes integers beside a gap
+        loose = pc.replace_substring_regex(loose, r"^(-?\d+)\.0$", r"\1")
     if loose.equals(labels):
         return []
     codes = encode(loose).codes

@@ -62,7 +62,7 @@ def plain(name: str) -> str:
     >>> plain(" User-ID:token")
     'userid'
     """
-    return re.sub(r":(token|float)(_seq)?\s*$|[\W_]", "", name.casefold())
+    return re.sub(r":(token|float)([_ ]seq)?\s*$|[\W_]", "", name.casefold())
 
 
 def is_index(name: str) -> bool:

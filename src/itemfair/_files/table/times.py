@@ -13,7 +13,7 @@ from itemfair._errors import option
 from itemfair._files.table.table import Table
 from itemfair._files.table.values import read_ids, read_numbers
 
-_NUMBER = r"^[-+]?(\d*[.,]?\d+|[\d, ]+)([eE][-+]?\d+)?$"
+_NUMBER = r"^[-+]?(\d*[.,]?\d+|[\d, \x{a0}\x{202f}]+|\d{1,3}(\.\d{3})+)([eE][-+]?\d+)?$"
 _DAY_AND_MONTH = r"^(\d{1,2})([./-])(\d{1,2})[./-]\d{2,4}\b"
 
 

@@ -128,7 +128,7 @@ class Delimited:
 
         if "#" in body:
             body = _COMMENT.sub(unless_data, body)
-        table = self._table(body, separator, header, above)
+        table = self._table(body, separator, header, above, '"' in line[0])
         return table.with_notes(*_comments_note(self.name, comments))
 
     def _without_header(self, text: str, above: int) -> Table | Lines:
@@ -162,9 +162,12 @@ class Delimited:
             return next((mark for mark, rows in head.cells.items() if max(map(len, rows)) > 1), " ")
         return "\t"
 
-    def _table(self, text: str, separator: str, header: list[str], above: int) -> Table:
+    def _table(
+        self, text: str, separator: str, header: list[str], above: int, quotes_header: bool = False
+    ) -> Table:
         # RecBole writes its atomic files without quoting, so a quote in them is part of a value.
-        quoted = len(separator) == 1 and not any(cell.endswith(":token") for cell in header)
+        is_recboles = any(cell.endswith(":token") for cell in header) and not quotes_header
+        quoted = len(separator) == 1 and not is_recboles
         text, character = with_one_character(text.rstrip("\n"), separator)
         table = self._cut(text, character, quoted, header, above)
         return replace(table, source=replace(table.source, separator=separator))
