@@ -52,6 +52,12 @@ def implementation(algorithm: str) -> str:
     return f"{_ANY_NETWORK}:Network"
 
 
+def fitter(algorithm: str) -> str:
+    """'module:function' of what fits it. A solver's job then never loads the training loop."""
+    kind = "solver" if algorithm in SOLVERS else "network"
+    return f"itemfair._models.fits.{kind}s:fit_{kind}"
+
+
 def cost(algorithm: str, hyperparameters: Mapping[str, Any], shape: Shape, batch_size: int) -> Cost:
     """Of an epoch or a fit, by the function `cost` in the model's module."""
     solver = SOLVERS.get(algorithm)

@@ -5,8 +5,6 @@ under which fresh and cached code round differently. Work is cut into parts by i
 a kernel's result does not depend on the number of threads.
 """
 
-import hashlib
-import re
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -17,29 +15,14 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from itemfair._code.reach import modules_digest
 from itemfair._files.writing.locking import lock
 from itemfair._models.kernels import numba_internals
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 THREADS = numba_internals.THREADS
 
-_MODELS = Path(__file__).parents[1]
-_MODELS_IMPORT = re.compile(r"^from itemfair\._models\.([\w.]+) import (\([^)]*|.*)", re.MULTILINE)
 _thread = threading.local()
-
-
-@cache
-def _sources_digest(path: Path) -> str:
-    """Of a module and those of `_models` that it imports. Numba itself looks only at the module."""
-    texts, pending = {}, [path]
-    while pending:
-        if (source := pending.pop()) not in texts and source.is_file():
-            texts[source] = source.read_text(encoding="utf-8")
-            for module, names in _MODELS_IMPORT.findall(texts[source]):
-                place = _MODELS.joinpath(*module.split("."))  # a file, or a folder of `names`
-                pending.append(place.with_suffix(".py"))
-                pending += [place / f"{name}.py" for name in re.findall(r"\w+", names)]
-    return hashlib.sha256("".join(texts.values()).encode()).hexdigest()
 
 
 def _njit(*, allocates: bool = False, is_helper: bool = False, cache: bool = False) -> Any:
@@ -62,7 +45,7 @@ def kernel(function: Function, allocates: bool = False) -> Function:
                 lock(stack.enter_context(path.open("a")))
             yield
 
-    numba_internals.stamp_cache(dispatcher, _sources_digest(Path(function.__code__.co_filename)))
+    numba_internals.stamp_cache(dispatcher, modules_digest(function.__module__))
     numba_internals.compile_within(dispatcher, in_turn)
     return cast(Function, dispatcher)
 

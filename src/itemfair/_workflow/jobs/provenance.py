@@ -8,9 +8,9 @@ from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
 
+from itemfair._code.modules import SOURCE
 from itemfair._files.writing.atomic import read_json, write_json
 from itemfair._workflow.jobs.job import CONTEXT_KEYS, Context
-from itemfair._workflow.records.digests import SOURCE
 
 
 def _git(*arguments: str) -> str | None:

@@ -5,8 +5,8 @@ import sys
 from contextlib import suppress
 from functools import cache
 
+from itemfair._code.modules import SOURCE
 from itemfair._workflow.jobs.gpus import cards
-from itemfair._workflow.records.digests import SOURCE
 
 _CANNOT = 3  # the probe's status. Any other failure says nothing about the jobs' own Python
 _PROBE = f"""

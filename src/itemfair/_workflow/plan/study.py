@@ -11,14 +11,16 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from itemfair._analyses.inputs import Embeddings, GroupFile, Measures
+from itemfair._code.reach import digest
 from itemfair._datasets.places import SOURCE_KEYS, fingerprint
 from itemfair._files.writing.atomic import sha256
+from itemfair._models.fits.fitted import Fit
 from itemfair._models.recipe import Recipe, Rivalry, Schedule
 from itemfair._models.registry import SOLVERS, WITH_A_PUBLISHED_QUIRK
 from itemfair._report.outline import Outline
 from itemfair._workflow.jobs.data import Source
 from itemfair._workflow.jobs.external import ExternalRun
-from itemfair._workflow.jobs.fitting import Fit, Grid
+from itemfair._workflow.jobs.fitting import Grid, Training
 from itemfair._workflow.jobs.job import CONTEXT_KEYS, Context
 from itemfair._workflow.plan.config import checked
 from itemfair._workflow.plan.paper import (
@@ -29,7 +31,7 @@ from itemfair._workflow.plan.paper import (
     is_cut_as_in_paper,
 )
 from itemfair._workflow.plan.schema import Config
-from itemfair._workflow.records.digests import digest, model_digest
+from itemfair._workflow.records.digests import model_digest
 from itemfair._workflow.records.missing import Missing, MissingRecord
 
 # Deep enough for the usual cut-offs, so that changing k among them retrains nothing.
@@ -216,11 +218,11 @@ class Study:
         floor = self.model(model).get("min_epochs", {}).get(dataset, inferred)
         return replace(recipe, schedule=replace(schedule, min_epochs=floor))
 
-    def fit(self, dataset: str, model: str, seed: str | None = None) -> Fit:
+    def fit(self, dataset: str, model: str, seed: str | None = None) -> Training:
         traced = self.k if self.config["training"]["trace"] and model in self.trained else 0
         rivalry = _filled(Rivalry, self.config["training"]) if model in self.trained else None
         depth = max(DEPTH, self.k + 1)
-        return Fit(self.recipe(dataset, model, seed), depth, traced, not seed, rivalry)
+        return Training(Fit(self.recipe(dataset, model, seed), depth, traced, rivalry), not seed)
 
     def grid(self, dataset: str, model: str) -> Grid:
         return Grid(self.recipe(dataset, model), list(self.points(dataset, model).values()))

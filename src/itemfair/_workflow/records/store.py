@@ -1,41 +1,25 @@
 """Finished fits, each under a digest of all that decides it. A folder's studies share them."""
 
-import fcntl
 import hashlib
 import io
 import json
 import logging
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from itemfair._arrays import Floats, Ints
 from itemfair._files.writing.atomic import replacing
+from itemfair._files.writing.locking import lock
+from itemfair._models.fits.fitted import Fitted
 
 STORE = Path("results/.store")  # no study can have this name
+_WAITING = "Waiting for another job, which fits the same model"
 log = logging.getLogger(__name__)
-
-
-def _no_lists() -> Any:
-    return np.empty((0, 0, 0))
-
-
-@dataclass(frozen=True)
-class Fitted:
-    """A point of a search has only its record."""
-
-    record: dict[str, Any]
-    items: Ints = field(default_factory=_no_lists)  # tie-breaks x users x depth
-    scores: Floats = field(default_factory=_no_lists)
-    traced: Ints = field(default_factory=_no_lists)  # epochs x users x depth
-    rivals: Ints = field(default_factory=_no_lists)  # the record's rival_epochs x users x depth
-    depth: int = 0
-    traced_depth: int = 0
 
 
 @dataclass(frozen=True)
@@ -86,16 +70,11 @@ class Entry:
         A forced run empties the entry, but only once, so that its retries go on from a checkpoint.
         """
         STORE.mkdir(parents=True, exist_ok=True)
-        with self.path.with_suffix(".lock").open("a+", encoding="utf-8") as lock:
-            with suppress(OSError):  # a file system without locks: the work may be done twice
-                try:
-                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                except BlockingIOError:
-                    log.info("Waiting for another job, which fits the same model")
-                    fcntl.flock(lock, fcntl.LOCK_EX)
-            lock.seek(0)
-            if forced_by and forced_by not in lock.read():
+        with self.path.with_suffix(".lock").open("a+", encoding="utf-8") as file:
+            lock(file, before_waiting=lambda: log.info(_WAITING))
+            file.seek(0)
+            if forced_by and forced_by not in file.read():
                 self.path.unlink(missing_ok=True)
                 self.drop_progress()
-                print(forced_by, file=lock, flush=True)
+                print(forced_by, file=file, flush=True)
             yield

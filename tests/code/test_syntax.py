@@ -10,7 +10,8 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
-from itemfair._workflow.records import digests, syntax, syntax_cache
+from itemfair._code import modules, syntax
+from itemfair._code.reach import digest
 
 # All that Python 3.11, 3.12 and 3.13 parse or print differently. U+1FAE8 is new in Unicode 15.
 SAMPLE = r'''
@@ -23,20 +24,19 @@ def shaken(face="\U0001fae8", *rest):
 '''
 PRINT_DIGESTS = """
 import hashlib, pathlib, runpy, sys
-read_code = runpy.run_path(sys.argv[1])["read_code"]
+read = runpy.run_path(sys.argv[1])["read_statements"]
 for name in sys.argv[2:]:
-    code = read_code(pathlib.Path(name).read_bytes())
-    print(name, hashlib.sha256(code.text.encode()).hexdigest())
+    statements = read(pathlib.Path(name).read_bytes())
+    print(name, hashlib.sha256(repr(statements).encode()).hexdigest())
 """
 
 
 def text(source):
-    return syntax.read_code(source.encode()).text
+    return digest([each.digest for each in syntax.read_statements(source.encode())])
 
 
-def test_every_python_gives_this_digest(write, monkeypatch):
-    monkeypatch.setattr(digests, "SOURCE", write("sample.py", SAMPLE).parent)
-    assert digests.code_digest("sample") == "80ad7f7c233d4b34"
+def test_every_python_gives_this_digest():
+    assert text(SAMPLE) == "4b597d1992c2e546"
 
 
 def python_of(version):
@@ -78,31 +78,31 @@ def test_code_that_differs_has_another_text():
         *("x = 'y'", "x = []", "x = ()", "x[1:]", "x[:1]", "x[::1]", "a - b", "b - a", "a + b"),
         *("f'{x}'", "f'{x!r}'", "f'{x:3}'", "f'a{x}'", "f'{x}a'", "{**a, b: c}", "{b: c, **a}"),
         *("def f(*, a=1, b): pass", "def f(*, a, b=1): pass", "def f(a): pass", "def f(*a): pass"),
-        *("if a:\n b\n c", "if a:\n b\nc", "if a:\n b\nelse:\n c", "from . import a", "import a"),
+        *("if a:\n b\n c", "if a:\n b\nc", "if a:\n b\nelse:\n c", "from b import a", "import a"),
     ]
     assert len(set(map(text, sources))) == len(sources)
 
 
 def test_imports_are_found_at_any_depth():
-    code = syntax.read_code(b"import a.b\ndef f():\n if x:\n  from c import d\n")
-    assert code.imports == {"a.b", "c", "c.d"}
+    found = syntax.read_statements(b"import a.b\ndef f():\n if x:\n  from .c import d\n", "p")
+    assert [each.imports for each in found] == [["a.b"], ["p.c.d"]]
 
 
 def test_kept_code_is_used_only_for_the_same_source_and_reader(write, monkeypatch):
-    path, parsed, read_code = write("a.py", "import b\ndef cost(): 1"), [], syntax.read_code
-    monkeypatch.setattr(syntax, "read_code", lambda *given: parsed.append(1) or read_code(*given))
+    path, parsed, read = write("a.py", "import b\ndef cost(): 1"), [], syntax.read_statements
+    monkeypatch.setattr(syntax, "read_statements", lambda *x: parsed.append(1) or read(*x))
 
-    def is_parsed(*ignored):
+    def is_parsed(package="p"):
         parsed.clear()
-        assert syntax_cache.cached_code(path, [*ignored]) == read_code(path.read_bytes(), ignored)
+        assert modules.cached_statements(path, package) == read(path.read_bytes(), package)
         return bool(parsed)
 
-    assert [is_parsed(), is_parsed(), is_parsed("cost"), is_parsed()] == [True, False, True, True]
+    assert [is_parsed(), is_parsed(), is_parsed("q"), is_parsed()] == [True, False, True, True]
     dates = path.stat().st_atime_ns, path.stat().st_mtime_ns
     path.write_text("import c\ndef cost(): 1")
     os.utime(path, ns=dates)
     assert [is_parsed(), is_parsed()] == [True, False]
-    monkeypatch.setattr(syntax_cache, "_READER", b"another version")
+    monkeypatch.setattr(modules, "_READER", b"another version")
     assert [is_parsed(), is_parsed()] == [True, False]
     (kept,) = path.parent.glob("__pycache__/*")
     kept.write_bytes(kept.read_bytes()[:80])
