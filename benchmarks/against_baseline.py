@@ -1,5 +1,6 @@
 """This checkout against the baseline release."""
 
+import compileall
 import itertools
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -7,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from bench import SHAPES, Bench, epochs_of, equal_epochs, jobs_of
 from harness import BASELINE, NETWORKS, Version, measure, print_table
 
@@ -33,6 +35,38 @@ def demo(bench: Bench) -> None:
     versions = [bench.baseline, bench.ours]
     _both(bench, versions, "ml-100k", **equal_epochs(bench.epochs))
     bench.have_kernels.update(versions)
+
+
+def reruns(bench: Bench) -> None:
+    """The demo, and two changes to it. Both versions run at once, on a core each."""
+    versions = [Version(x.root, bench.new_folder("kernels")) for x in (bench.baseline, bench.ours)]
+    folders = {version: bench.new_folder("reruns") for version in versions}
+    for version in versions:
+        compileall.compile_dir(version.root / "src", quiet=1)
+
+    def both(label: str, *targets: str, **config: Any) -> list[Any]:
+        def run(version: Version) -> float:
+            return bench.snakemake(version, folders[version], "ml-100k", targets, config, cores=1)
+
+        with ThreadPoolExecutor() as pool:
+            before, after = pool.map(run, versions)
+        return [label, before, after, before / after]
+
+    def with_own_run(skipped: int) -> list[Any]:
+        """BPR's lists without their first items stand for a user's own."""
+        for folder in folders.values():
+            run = pd.read_parquet(folder / "results/bench/ml-100k/runs/BPR.parquet")
+            run[run["rank"] > skipped].drop(columns="rank").to_csv(folder / "own.csv", index=False)
+        label, own = "A changed external run, to its table", {"Own": {"ml-100k": "own.csv"}}
+        return both(label, "reports/bench/tables/scores_ml-100k.tex", external_runs=own, gamma=0.7)
+
+    def rows() -> Iterator[list[Any]]:
+        yield both("The first run")
+        yield both("Another gamma, to the whole report", gamma=0.7)
+        with_own_run(skipped=1)
+        yield with_own_run(skipped=2)
+
+    print_table(["On the demo", f"{BASELINE}, CPU s", "Ours, CPU s", "Ratio"], rows())
 
 
 def book_x(bench: Bench) -> None:

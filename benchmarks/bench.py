@@ -1,10 +1,12 @@
 """What the parts of one benchmark run share."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -62,18 +64,32 @@ class Bench:
 
     def study(self, version: Version, dataset: str, *targets: str, **config: Any) -> Any:
         """Run the workflow in a new folder. Returns its seconds and its results' folder."""
-        folder = self.new_folder(dataset)
-        config |= {"name": "bench", "datasets": [dataset], "offline": True}
+        folder, start = self.new_folder(dataset), time.perf_counter()
+        self.snakemake(version, folder, dataset, targets, config)
+        return time.perf_counter() - start, folder / "results/bench"
+
+    def snakemake(
+        self,
+        version: Version,
+        folder: Path,
+        dataset: str,
+        targets: Sequence[str],
+        config: dict[str, Any],
+        cores: int = THREADS,
+    ) -> float:
+        """Returns the CPU seconds of Snakemake and all its jobs."""
+        config = config | {"name": "bench", "datasets": [dataset], "offline": True}
         (folder / "bench.json").write_text(json.dumps(config | {"mirror": str(self.mirror)}))
         demo = [version.root / "config/demo.yaml"] if dataset == "ml-100k" else []
-        command = [sys.executable, "-m", "snakemake", *targets, "--cores", str(THREADS)]
+        command = [sys.executable, "-m", "snakemake", *targets, "--cores", str(cores)]
         command += ["--snakefile", version.root / "Snakefile", "--directory", folder]
         command += ["--configfile", *demo, folder / "bench.json"]
-        start = time.perf_counter()
-        done = subprocess.run(command, env=version.environment(), capture_output=True, text=True)
-        if done.returncode:
-            raise Failed((done.stdout + done.stderr)[-3000:])
-        return time.perf_counter() - start, folder / "results/bench"
+        with (folder / "output.txt").open("w") as out:
+            process = subprocess.Popen(command, env=version.environment(), stdout=out, stderr=out)
+            _, process.returncode, usage = os.wait4(process.pid, 0)
+        if process.returncode:
+            raise Failed((folder / "output.txt").read_text()[-3000:])
+        return usage.ru_utime + usage.ru_stime
 
     def split(self, dataset: str) -> str:
         _, results = self.study(self.ours, dataset, f"results/bench/{dataset}/split/test.parquet")

@@ -3,6 +3,7 @@
 import gc
 import os
 import time
+from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from pkgutil import resolve_name
@@ -12,36 +13,25 @@ from unittest.mock import patch
 import numpy as np
 import torch
 from generated import held_out, skewed, write_split
-from harness import NETWORKS, recipe, timed
+from harness import NETWORKS, ROOT, recipe, timed
 from scipy import sparse
 
-import itemfair
+from itemfair._datasets.stored import read_split
+from itemfair._models.ranking import top_k as ranking
+from itemfair._models.recipe import Recipe, TrainingSet
 from itemfair._models.registry import implementation
-
-# The baseline release keeps its modules elsewhere, and hands each epoch a generator.
-IS_BASELINE = Path(itemfair.__file__).with_name("_models").joinpath("training.py").exists()
-ranking = import_module(f"itemfair._models.{'ranking' if IS_BASELINE else 'ranking.top_k'}")
 
 
 def _network(model: str, dataset: str, train: sparse.csr_array) -> Any:
     kind, values = resolve_name(implementation(model)), recipe(model, dataset)[1]
-    if IS_BASELINE:
-        torch.manual_seed(2020)
-        return kind(model, train, values, 4096, torch.device("cpu"))
-    from itemfair._models.recipe import Recipe, TrainingSet
-
     data = TrainingSet(train, *(ids.astype(np.int64) for ids in train.nonzero()))
     return kind(Recipe(model, values, as_published=True), data, torch.device("cpu"))
-
-
-def _generator() -> list[Any]:
-    return [np.random.Generator(np.random.SFC64(2020))] if IS_BASELINE else []
 
 
 def _load_kernels(model: str) -> None:
     tiny = skewed(50, 500, 500)
     network = _network(model, "", tiny)
-    network.train_epoch(1, *_generator())
+    network.train_epoch(1)
     ranking.validation_ndcg(network.scorer(), tiny, tiny)
     ranking.rank(network.scorer(), tiny, 10)
 
@@ -69,9 +59,9 @@ def _share_scored(scorer: Any, train: sparse.csr_array, valid: sparse.csr_array)
 
 def _warm_up(network: Any) -> None:
     """A step that takes the memory, which a training does once and not in every epoch."""
-    batch = next(network.batches.epoch(*_generator()))
+    batch = next(network.batches.epoch())
     with patch.object(network.batches, "epoch", return_value=[batch]):
-        network.train_epoch(1, *_generator())
+        network.train_epoch(1)
 
 
 def _epoch(
@@ -79,7 +69,7 @@ def _epoch(
 ) -> dict[str, float]:
     network = _network(model, dataset, train)
     _warm_up(network)
-    training = timed(lambda: network.train_epoch(1, *_generator()), repeats)
+    training = timed(lambda: network.train_epoch(1), repeats)
     best = [tensor.clone() for tensor in network.model.state_dict().values()]  # as a job holds
     found, path = {}, folder / f"{model}.npz"
     if not path.exists():  # the first version makes the rows, and the second gets the same
@@ -104,7 +94,7 @@ def on_one_core(model: str, dataset: str, shape: list[int]) -> dict[str, float]:
     network = _network(model, dataset, train)
     _warm_up(network)
     start = time.process_time()
-    network.train_epoch(1, *_generator())
+    network.train_epoch(1)
     ranking.validation_ndcg(network.scorer(), train, valid)
     return {"seconds": time.process_time() - start}
 
@@ -119,3 +109,29 @@ def epochs(
         gc.collect()
         found[model] = _epoch(model, dataset, train, Path(folder), *plan)
     return found
+
+
+def with_rivals(dataset: str, folder: str) -> dict[str, float]:
+    """The study's own fits, with a clock on all that they do only for the rival epochs."""
+    from itemfair._models.training import loop, rivals
+    from itemfair._workflow.jobs import fitting
+    from itemfair._workflow.jobs.job import Context
+    from itemfair._workflow.plan.study import Study
+
+    study, found = Study({"datasets": [dataset]}, ROOT), {"on_rivals": 0.0, "rivals": 0}
+
+    def clocked(function: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*arguments: Any) -> Any:
+            start, result = time.perf_counter(), function(*arguments)
+            found["on_rivals"] += time.perf_counter() - start
+            return result
+
+        return call
+
+    rivals.keep_only = clocked(rivals.keep_only)
+    loop._Training._observe_rivals = clocked(loop._Training._observe_rivals)
+    split, context, start = read_split(Path(folder)), Context(None, True, "cpu", 1e9), time.time()
+    for model in NETWORKS:
+        fitted = fitting._stored_or_fitted(study.fit(dataset, model).wanted, split, context)
+        found["rivals"] += len(fitted.record["rival_epochs"])
+    return found | {"seconds": time.time() - start}

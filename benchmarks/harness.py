@@ -16,7 +16,7 @@ from typing import Any
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
 THREADS = 2
-BASELINE = "c910618"  # the last release
+BASELINE = "9aa9fa7"  # the last release
 NETWORKS = ["BPR", "NGCF", "NeuMF", "MultiVAE"]
 _MEETING = "ITEMFAIR_BENCHMARK_MEETING"
 

@@ -1,4 +1,4 @@
-"""The parts that train no network."""
+"""The parts that compare neither whole studies nor epochs."""
 
 import itertools
 import math
@@ -23,6 +23,17 @@ def search(bench: Bench) -> None:
         found = measure("ours", "search", split, recipe(model)[0], points)
         rows.append([model, len(points), found["alone"], found["shared"]])
     print_table(["Search", "Points", "One by one, s", "Shared, s"], rows)
+
+
+def rivals(bench: Bench) -> None:
+    def rows() -> Iterator[list[object]]:
+        for dataset in ("ml-100k", "lastfm"):
+            split, ours = bench.split(dataset), bench.compiled(bench.ours)
+            found = measure("epochs", "with_rivals", dataset, split, version=ours)
+            added = found["on_rivals"] / (found["seconds"] - found["on_rivals"])
+            yield [dataset, found["rivals"], found["seconds"], found["on_rivals"], f"{added:.1%}"]
+
+    print_table(["Four networks", "Rivals", "Seconds", "Of which on rivals", "Added"], rows())
 
 
 def scale(bench: Bench) -> None:

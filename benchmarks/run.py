@@ -25,6 +25,9 @@ TRAINING = {
     "recbole": against_recbole.recbole,
 }
 PARTS = TRAINING | {
+    "reruns": against_baseline.reruns,
+    "rivals": other_parts.rivals,
+    "million": other_parts.million,
     "scale": other_parts.scale,
     "search": other_parts.search,
     "rectools": other_parts.rectools,

@@ -155,7 +155,7 @@ class Project:
 
     def take_insertion_from(self, finished):
         """That experiment uses no data, and its figures take longest to draw."""
-        for pattern in ("results/t/insertion.csv", "reports/t/figures/*_exposed_*.pdf"):
+        for pattern in ("results/t/**/insertion.*", "reports/t/figures/*_exposed_*.pdf"):
             for path in finished.folder.glob(pattern):
                 copy = self.folder / path.relative_to(finished.folder)
                 copy.parent.mkdir(parents=True, exist_ok=True)
@@ -189,8 +189,9 @@ def jobs_in(output):
 
 
 def work(jobs):
-    """Without the summaries, which span the datasets."""
-    return {job for job in jobs if " " in job}
+    """Without the summaries, which read only results."""
+    summaries = ("latex_table", "correlation_on", "seeds_on", "reproduction_on", "claims_on")
+    return {job for job in jobs if " " in job and job.split()[0] not in summaries}
 
 
 def wait_for(condition, process):

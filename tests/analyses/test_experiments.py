@@ -120,23 +120,29 @@ def test_insertion_has_the_papers_overlaps_and_end_points(insertion, users):
     assert (fairer.loc[0.1, "MRR"], unfairer.loc[0.9, "MRR"]) == (close(0.1 + 0.9 / users), 1)
 
 
-def verdicts(scores_table, insertion):
+@pytest.fixture(scope="module")
+def on_insertion():
+    return registry.module("insertion", "compute").compute(Insertion(0.8, 0, None))["claims"]
+
+
+def verdicts(scores_table, *others):
     tables = {name: pd.DataFrame(columns=columns.split()) for name, columns in TABLES.items()}
+    del tables["insertion"]
     datasets = list(scores_table["dataset"].unique())
     extremes = computed("extremes", Extremes(None), split_of(25, 33, train=[range(25)] * 2))
     tables |= {
         "scores": scores_table,
         "correlations": correlations(scores_table),
-        "insertion": insertion,
         "extremes": pd.concat(extremes.assign(dataset=name) for name in datasets),
         "datasets": pd.DataFrame({"dataset": datasets, "users": 25, "items": 33}),
     }
-    claims = computed("claims", Results(tables))
+    of_each = [{k: x[x["dataset"] == name] for k, x in tables.items()} for name in datasets]
+    claims = pd.concat([*others, *(computed("claims", Results(each)) for each in of_each)])
     return lambda words: set(claims["verdict"][claims["claim"].str.contains(words)])
 
 
-def test_verdicts_on_the_papers_own_scores(insertion):
-    on = verdicts(published(), insertion)
+def test_verdicts_on_the_papers_own_scores(on_insertion):
+    on = verdicts(published(), on_insertion)
     for words in ("alike", "Ent_ori is", "II-D is", "leads on", "Repeatable", "coincide"):
         assert on(words) == {"holds"}, words
     assert on("Holm") == on("down the ranking") == {"not testable"}
@@ -144,21 +150,21 @@ def test_verdicts_on_the_papers_own_scores(insertion):
     assert on("reaches its fairest") == {"does not hold"}
 
 
-def test_with_eight_models_a_correlation_can_pass_holm(insertion):
+def test_with_eight_models_a_correlation_can_pass_holm():
     table = published().query("dataset == 'lastfm'")
     eighth = table.query("model == 'BPR'").assign(model="eighth", value=lambda x: x["value"] * 0.99)
-    assert verdicts(pd.concat([table, eighth]), insertion)("Holm") == {"does not hold"}
+    assert verdicts(pd.concat([table, eighth]))("Holm") == {"does not hold"}
 
 
-def test_verdicts_follow_the_scores(insertion):
+def test_verdicts_follow_the_scores():
     table = published().query("dataset == 'lastfm'").copy()
     table["model"] = table["model"].replace({"BPR": "Pop", "Pop": "BPR"})
     is_slim = table["model"] == "SLIM"
     table.loc[is_slim & table["measure"].isin(["Ent_ori", "II-D_ori", "Jain_our"]), "value"] = 0.9
-    on = verdicts(table, insertion)
+    on = verdicts(table)
     for words in ("alike", "Ent_ori is", "II-D is", "leads on relevance"):
         assert on(words) == {"does not hold"}, words
-    assert verdicts(table[is_slim], insertion)("leads on|alike") == {"not testable"}
+    assert verdicts(table[is_slim])("leads on|alike") == {"not testable"}
 
 
 @pytest.mark.parametrize("seed", range(6))

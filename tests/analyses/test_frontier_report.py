@@ -1,6 +1,5 @@
 """What the workflow computes and shows of the frontier and the joint measures, on odd studies."""
 
-import io
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,14 +8,12 @@ import pyarrow as pa
 import pytest
 
 from itemfair._analyses.frontier import compute, show
-from itemfair._analyses.inputs import AtK, Measures
+from itemfair._analyses.inputs import Measures
 from itemfair._analyses.joint import compute as joint
 from itemfair._analyses.joint import show as joint_show
-from itemfair._analyses.parts import gathered, write_part
+from itemfair._analyses.parts import read_results, write_part
 from itemfair._datasets.stored import Split, StoredRun, write_run
-from itemfair._files.writing.results import csv_text, read_csv
 from itemfair._measures.table import JOINT
-from itemfair._report.results import Results
 from itemfair._report.style import saved
 
 USERS = np.arange(3)
@@ -43,16 +40,11 @@ def part(path, tables):
     return [path]
 
 
-def results_of(parts, columns):
-    texts = {name: csv_text(gathered(parts, name, columns[name])) for name in columns}
-    return Results({name: read_csv(io.StringIO(text)) for name, text in texts.items()})
-
-
 def shown(folder, runs, k, frontier, rerank, split=SPLIT):
     parts = part(folder / "f.json", compute.trace(compute.Cutoff(k), split)) if frontier else []
     placed = compute.place(compute.Placing(k, Measures(), 0, rerank), split, runs, parts)
     parts = parts + part(folder / "p.json", placed)
-    results = results_of(parts, compute.TABLES | {"notes": "model note"})
+    results = read_results(parts, compute.TABLES | {"notes": "model note"})
     study = SimpleNamespace(config={"frontier": frontier, "rerank": rerank}, datasets=["d"])
     (figure,) = show.figures(study)
     with saved(folder / "figure.pdf") as canvas:
@@ -102,6 +94,6 @@ def test_tau_is_positive_where_the_same_runs_are_better():
 
 
 def test_the_joint_section_names_whom_a_note_concerns(tmp_path, runs):
-    parts = part(tmp_path / "j.json", joint.compute(AtK(1, Measures()), SPLIT, runs))
-    text = joint_show.finding(results_of(parts, joint.TABLES), "d")
+    parts = part(tmp_path / "j.json", joint.compute(joint.Joint(1, False, 0.8), SPLIT, runs))
+    text = joint_show.finding(read_results(parts, joint.TABLES), "d")
     assert ". IAA_ori: undefined" in text and "For shallow, IFD-div_ori: undefined" in text

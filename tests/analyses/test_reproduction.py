@@ -35,8 +35,9 @@ def audited(scores, further=None, users=1859, values=None, histogram=934, rivals
             columns=["dataset", "stage", "users", "items", "interactions"],
         ),
     }
-    settings, path = given.settings(compute.Audit, None), ROOT / "data/published/scores.csv"
-    return Results(tables | compute.compute(settings, Results(tables), path)), given.outline
+    settings, path = given.settings(compute.Audit, "lastfm"), ROOT / "data/published/scores.csv"
+    made = compute.compute(settings, Results(tables), path)
+    return Results(tables | {x: made[x].assign(dataset="lastfm") for x in made}), given.outline
 
 
 def lastfm(**shifts):
@@ -68,7 +69,7 @@ def test_each_model_gets_a_verdict_and_the_count_leads():
     (summary,) = show.summary(results, outline)
     assert "largest difference -0.005000 (QF_ori), epoch 100, held to at least 90" in summary
     assert "seed" not in summary + show.finding(results, "lastfm")
-    assert r"NGCF$^\dagger$" in show.tables(outline)["reproduction_verdicts"](results)
+    assert r"NGCF$^\dagger$" in show.tables(outline)["reproduction_verdicts"].make(results)
 
 
 def test_other_draws_data_or_hyperparameters_are_no_replay():
@@ -123,9 +124,8 @@ def test_each_tau_and_its_mark_stand_beside_the_papers():
     assert len(moved) == 18 and (moved[["measure_a", "measure_b"]] == "QF_ori").any(axis=1).all()
     assert (moved["significant"] != moved["published_significant"]).any()
     assert "Of 171 values of Kendall's tau, 153 equal" in show.finding(results, "lastfm")
-    assert (
-        show.tables(outline)["reproduction_taus_lastfm"](results).count("QF$_\\mathrm{ori}") == 18
-    )
+    taus = show.tables(outline)["reproduction_taus_lastfm"].make(results)
+    assert taus.count("QF$_\\mathrm{ori}") == 18
 
 
 def test_the_section_explains_only_what_this_study_used():

@@ -41,7 +41,7 @@ def test_a_close_stop_and_unrecorded_rivals_are_said():
     outline = study(datasets=["lastfm"]).outline
     (said,) = show.summary(results, outline)
     assert "ended the training of NGCF" in said and "of BPR are not recorded" in said
-    assert "BPR & 9 & 2 (not recorded) &  &" in show.tables(outline)["rivals_lastfm"](results)
+    assert "BPR & 9 & 2 (not recorded) &  &" in show.tables(outline)["rivals_lastfm"].make(results)
 
 
 def test_a_study_scores_each_rival_as_the_run_that_keeps_it(trained_project):

@@ -6,8 +6,8 @@ import pandas as pd
 from support import study
 
 from itemfair._analyses.claims import show as claims
-from itemfair._analyses.claims.compute import FAILS, HOLDS, UNTESTABLE
 from itemfair._analyses.setup import show as setup
+from itemfair._report.findings import FAILS, HOLDS, UNTESTABLE
 from itemfair._report.results import Results
 
 

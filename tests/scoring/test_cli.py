@@ -21,7 +21,7 @@ from support import ROOT, close, compile_latex, quietly
 import itemfair
 from itemfair._files.formats import columnar, spreadsheet
 from itemfair._files.table import limits
-from itemfair._files.writing.results import read_csv, write_csv
+from itemfair._files.writing.results import csv_text, read_csv
 
 RUNS = [ROOT / "examples/popular.csv", ROOT / "examples/personal.csv"]
 SOURCES = {"test": ROOT / "examples/test.csv", "items": ROOT / "examples/items.csv"}
@@ -97,7 +97,8 @@ def test_odd_names_stay_text(cli, tmp_path):
 
 def test_guarded_names_are_read_back(tmp_path):
     names = ["=1", "'=1", "+a", "-b", "@c", "-5", "NaN", "007", "'plain"]
-    write_csv(tmp_path / "t.csv", pd.DataFrame({"model": names, "value": 0.1 + 0.2}))
+    table = pd.DataFrame({"model": names, "value": 0.1 + 0.2})
+    (tmp_path / "t.csv").write_text(csv_text(table))
     assert not any(line[0] in "=+@" for line in (tmp_path / "t.csv").read_text().splitlines())
     table = read_csv(tmp_path / "t.csv")
     assert (list(table["model"]), set(table["value"])) == (names, {0.1 + 0.2})

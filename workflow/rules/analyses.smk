@@ -1,16 +1,19 @@
-# The analyses that are one job, whose rule has their name.
-OWN_RULE = ["correlation", "insertion", "reproduction", "claims", "seeds"]
+SPLITS = per_dataset("split")
+INSERTION = {"": [f"{RESULTS}/parts/insertion.json"]}  # which needs no dataset
 
 # Where an analysis's rows come from, unless it is a job for each dataset.
 PARTS = {
-    "setup": [per_dataset("split"), parts("train/{}.json"), parts("train/{}.json", further=True)],
-    "scores": parts("scores/{}.json"),
-    "trace": per_dataset("trace") if study.config["training"]["trace"] else [],
-    "popularity_bias": per_dataset("popularity_bias") if study.config["popularity"] else [],
-    "item_groups": expand(
-        f"{DATASET}/parts/item_groups.json", dataset=list(filter(study.group_file, study.datasets))
-    ),
+    "setup": [SPLITS, per_run("train/{}.json"), per_run("train/{}.json", further=True)],
+    "scores": [per_run("scores/{}.json")],
+    "insertion": [INSERTION],
+    "reproduction": [per_dataset("reproduction", study.outline.published)],
+    "claims": [INSERTION, per_dataset("claims")],
+    "trace": [per_dataset("trace")] if study.config["training"]["trace"] else [],
+    "popularity_bias": [per_dataset("popularity_bias")] if study.config["popularity"] else [],
+    "item_groups": [per_dataset("item_groups", filter(study.group_file, study.datasets))],
 }
+# The tables whose rows are in only some of those.
+ROWS_FROM = {name: [SPLITS] for name in ("datasets", "protocols", "test_histograms")}
 
 
 # What full lists can score.
@@ -47,18 +50,18 @@ use rule job as score with:
 
 
 # Kendall's tests between the measures.
-use rule job as correlation with:
+use rule job as correlation_on with:
     input:
-        results=table("scores"),
+        results=rows_of(analyses.correlation.READS),
     output:
-        **tables(analyses.correlation.TABLES),
+        part=f"{DATASET}/parts/correlation.json",
     log:
-        log_file("correlation"),
+        log_file("{dataset}/correlation_on"),
     benchmark:
-        benchmark_file("correlation")
+        benchmark_file("{dataset}/correlation_on")
     localrule: True
     params:
-        job=call(analyses.correlation.compute),
+        job=call(analyses.correlation.compute, reads=analyses.correlation.READS),
 
 
 # MostFair and MostUnfair, at seven cut-offs.
@@ -95,13 +98,13 @@ use rule job as windows_on with:
 
 
 # The synthetic insertion experiment.
-use rule job as insertion with:
+use rule job as insert with:
     output:
-        **tables(analyses.insertion.TABLES),
+        part=listed([INSERTION]),
     log:
-        log_file("insertion"),
+        log_file("insert"),
     benchmark:
-        benchmark_file("insertion")
+        benchmark_file("insert")
     priority: EARLY
     localrule: True
     params:
@@ -109,39 +112,38 @@ use rule job as insertion with:
 
 
 # The scores beside the paper's.
-use rule job as reproduction with:
+use rule job as reproduction_on with:
     input:
-        results=[table("scores"), table("seed_scores"), *tables_of("setup", "rivals")],
+        results=rows_of(analyses.reproduction.READS),
         published=os.path.relpath(study.root / "data/published/scores.csv"),
-        # Results from before the replay lack this file. Asking for it makes them anew.
-        row_orders=expand(USER_ORDER, dataset=study.outline.published + study.outline.as_published),
     output:
-        **tables(analyses.reproduction.TABLES),
+        part=f"{DATASET}/parts/reproduction.json",
     log:
-        log_file("reproduction"),
+        log_file("{dataset}/reproduction_on"),
     benchmark:
-        benchmark_file("reproduction")
+        benchmark_file("{dataset}/reproduction_on")
     localrule: True
     params:
-        job=call(analyses.reproduction.compute),
+        job=call(analyses.reproduction.compute, reads=analyses.reproduction.READS),
 
 
-CLAIMANTS = [x for x, module in vars(analyses).items() if hasattr(module, "CLAIMS")]
+CLAIMANTS = [module for module in vars(analyses).values() if hasattr(module, "CLAIMS")]
+EVIDENCE = ["datasets", "scores", *(name for module in CLAIMANTS for name in module.TABLES)]
 
 
 # A verdict on each of the paper's claims.
-use rule job as claims with:
+use rule job as claims_on with:
     input:
-        results=[table("datasets"), table("scores"), *tables_of(*CLAIMANTS)],
+        results=rows_of(EVIDENCE),
     output:
-        **tables(analyses.claims.TABLES),
+        part=f"{DATASET}/parts/claims.json",
     log:
-        log_file("claims"),
+        log_file("{dataset}/claims_on"),
     benchmark:
-        benchmark_file("claims")
+        benchmark_file("{dataset}/claims_on")
     localrule: True
     params:
-        job=call(analyses.claims.compute, uses=[getattr(analyses, x).__name__ for x in CLAIMANTS]),
+        job=call(analyses.claims.compute, uses=[x.__name__ for x in CLAIMANTS], reads=EVIDENCE),
 
 
 # The randomisation test, for each pair of a dataset's runs.
@@ -177,19 +179,19 @@ use rule score as score_seed with:
 
 
 # How the scores and the rankings move between seeds.
-use rule job as seeds with:
+use rule job as seeds_on with:
     input:
-        results=table("scores"),
-        parts=parts("scores/{}.json", further=True),
+        results=rows_of(analyses.seeds.READS),
+        parts=lambda w: study.files(w.dataset, "parts/scores/{}.json", further=True),
     output:
-        **tables(analyses.seeds.TABLES),
+        part=f"{DATASET}/parts/seeds.json",
     log:
-        log_file("seeds"),
+        log_file("{dataset}/seeds_on"),
     benchmark:
-        benchmark_file("seeds")
+        benchmark_file("{dataset}/seeds_on")
     localrule: True
     params:
-        job=call(analyses.seeds.compute),
+        job=call(analyses.seeds.compute, reads=analyses.seeds.READS),
 
 
 # The scores under a random tie-break.
@@ -297,9 +299,4 @@ use rule job as item_groups_on with:
     benchmark:
         benchmark_file("{dataset}/item_groups_on")
     params:
-        job=call(
-            analyses.item_groups.compute,
-            lambda w: analyses.item_groups.Grouping(
-                study.k, study.group_file(w.dataset), study.measures(w.dataset)
-            ),
-        ),
+        job=call(analyses.item_groups.compute),

@@ -17,8 +17,10 @@ with suppress(ImportError):
 
 from itemfair import InputError
 from itemfair._analyses import registry
-from itemfair._workflow.jobs import data, external, fitting, provenance, showing, summary
-from itemfair._workflow.jobs.job import describe
+from itemfair._workflow.jobs import data, document, external, fitting, provenance
+from itemfair._workflow.jobs import showing, summary, typesetting
+from itemfair._workflow.plan import exhibits
+from itemfair._workflow.plan.describing import describe
 from itemfair._workflow.plan.resources import EARLY, FIRST, Needs
 from itemfair._workflow.plan.root import ROOT
 from itemfair._workflow.plan.study import Study
@@ -41,8 +43,9 @@ ENVIRONMENT = "../../envs/environment.yaml"
 ARGUMENTS = "{params.job:q} {params.files:q} {log:q} {threads}"
 COMMAND = f'python -P "$ITEMFAIR_RUNNER" {ARGUMENTS}'
 MISSING = [asdict(each) for each in study.missing]
-# The figures that the last report lacks.
-UNDRAWN = showing.figure_names(study.outline) - showing.figure_names(study.last_outline())
+COLUMNS = registry.columns() | summary.NOTES
+# The figures that the last report has.
+DRAWN = {x.name for each in exhibits.figures(study.last_outline()).values() for x in each}
 
 
 # The study has read these defaults itself. This puts them in `config`, which --report shows.
@@ -56,19 +59,18 @@ wildcard_constraints:
     point="[0-9a-f]+",
 
 
-def call(function, settings=None, uses=()):
+def described(function, settings=None, uses=(), reads=(), dataset=None):
     """The param of a job that runs `function`. Its settings come from the config, unless given."""
     asked = function.__annotations__
+    if settings is None and "settings" in asked:
+        settings = study.settings(asked["settings"], dataset)
+    models = study.models[dataset] if "runs" in asked else []
+    return describe(function, settings, uses, models, {name: COLUMNS[name] for name in reads})
 
-    def param(wildcards):
-        dataset, given = wildcards.get("dataset"), None
-        if settings:
-            given = settings(wildcards)
-        elif "settings" in asked:
-            given = study.settings(asked["settings"], dataset)
-        return describe(function, given, uses, study.models[dataset] if "runs" in asked else [])
 
-    return param
+def call(function, settings=None, uses=(), reads=()):
+    """The same for a rule, whose `settings` are a function of its wildcards."""
+    return lambda w: described(function, settings and settings(w), uses, reads, w.get("dataset"))
 
 
 def named_files(wildcards, input, output, resources):
@@ -79,8 +81,8 @@ def named_files(wildcards, input, output, resources):
     }
     readers = {"dataset": str, "model": study.names.get, "seed": int}
     labels = {key: readers[key](value) for key, value in wildcards.items() if key in readers}
-    described = {"files": files, "labels": labels, "outputs": list(output)}
-    return json.dumps(described | {"hide_gpus": session.hides_gpus(resources)})
+    given = {"files": files, "labels": labels, "outputs": list(output)}
+    return json.dumps(given | {"hide_gpus": session.hides_gpus(resources)})
 
 
 def log_file(job):
@@ -95,6 +97,11 @@ def benchmark_file(job):
 def gathering(columns):
     """The param of a job that gathers parts into the tables with these columns."""
     return call(summary.tables, lambda w: summary.Gather(columns, study.models))
+
+
+def table_job(latex_table):
+    make = showing.Call.of(latex_table.make)
+    return described(showing.table, make, [make.function.partition(":")[0]], latex_table.reads)
 
 
 def tables_of(*names):
@@ -118,13 +125,46 @@ def reported(path, caption, category, **labels):
 def figure_output(analysis, figure):
     caption = Path(getattr(analyses, analysis).__file__).with_name(f"{figure.kind}.rst")
     path = f"{REPORTS}/figures/{figure.name}.pdf"
-    if figure.name in UNDRAWN:  # what it shows is missing, so --report must not ask for it
+    if figure.name not in DRAWN:  # what it shows is missing, so --report must not ask for it
         return path
     return reported(path, caption, analysis.capitalize(), figure=figure.heading)
 
 
-def per_dataset(part):
-    return expand(f"{DATASET}/parts/{part}.json", dataset=study.models)
+def per_dataset(part, datasets=study.models):
+    """This part's file, by dataset."""
+    return {name: [f"{RESULTS}/{name}/parts/{part}.json"] for name in datasets}
+
+
+def per_run(pattern, further=False):
+    """The parts of every run, or of every further seed's, by dataset."""
+    return {name: study.files(name, f"parts/{pattern}", further) for name in study.models}
+
+
+def parts_of(analysis):
+    """The parts that hold an analysis's rows: groups of them, each by dataset."""
+    return PARTS.get(analysis, [per_dataset(analysis)])
+
+
+def listed(groups, dataset=None):
+    """Their files, or those of one dataset."""
+    return [x for each in groups for name in each if dataset in (None, name) for x in each[name]]
+
+
+def sources(names, dataset):
+    """The files to read these result tables from, for one dataset or for all.
+
+    That is a table itself, unless making it would take more than the parts that hold those rows.
+    """
+    found = []
+    for analysis, module in vars(analyses).items():
+        for name in filter(module.TABLES.__contains__, names):
+            needed = listed(ROWS_FROM.get(name, parts_of(analysis)), dataset)
+            found += [table(name)] if needed == listed(parts_of(analysis)) else needed
+    return list(dict.fromkeys(found))
+
+
+def rows_of(names):
+    return lambda wildcards: sources(names, wildcards.dataset)
 
 
 def runs(wildcards):
@@ -133,11 +173,6 @@ def runs(wildcards):
 
 def network_files(pattern):
     return lambda wildcards: list(study.network_files(wildcards.dataset, pattern))
-
-
-def parts(pattern, further=False):
-    """Those of every run, or of every further seed's."""
-    return [x for d in study.models for x in study.files(d, f"parts/{pattern}", further)]
 
 
 def one_of(names):

@@ -1,10 +1,8 @@
 # What is switched off runs no job, and leaves its tables with a header only.
 TRACED = study.config["frontier"]
-PARTS["joint"] = per_dataset("joint") if study.config["joint"] else []
-PARTS["frontier"] = [
-    per_dataset("frontier") if TRACED else [],
-    per_dataset("dpfr") if TRACED or study.config["rerank"] else [],
-]
+PARTS["joint"] = [per_dataset("joint")] if study.config["joint"] else []
+PARTS["frontier"] = [per_dataset("frontier")] if TRACED else []
+PARTS["frontier"] += [per_dataset("dpfr")] if TRACED or study.config["rerank"] else []
 
 
 # The 16 joint measures of a dataset's runs.

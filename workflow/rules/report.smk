@@ -1,12 +1,11 @@
-# An analysis that works in parts gets a rule of its own name, which gathers them into its tables.
-GATHERED = {x: PARTS.get(x, per_dataset(x)) for x in registry.ANALYSES if x not in OWN_RULE}
-for analysis in GATHERED:
+# Each analysis has a rule of its own name, which gathers its parts into its tables.
+for analysis in registry.ANALYSES:
 
     rule:
         name:
             analysis
         input:
-            parts=GATHERED[analysis],
+            parts=listed(parts_of(analysis)),
         output:
             **tables(getattr(analyses, analysis).TABLES),
         log:
@@ -26,7 +25,7 @@ for analysis in GATHERED:
 # The jobs' warnings and caveats.
 use rule job as notes with:
     input:
-        parts=list(GATHERED.values()),
+        parts=list(dict.fromkeys(x for each in registry.ANALYSES for x in listed(parts_of(each)))),
     output:
         **tables(summary.NOTES),
     log:
@@ -49,6 +48,8 @@ use rule job as provenance with:
     input:
         tables=rules.summarise.input,
         sources=expand(rules.obtain.output, dataset=study.models),
+        # Results from before the replay lack this file. Asking for it makes them anew.
+        row_orders=expand(USER_ORDER, dataset=study.outline.published + study.outline.as_published),
     output:
         out=f"{RESULTS}/provenance.json",
     log:
@@ -59,57 +60,86 @@ use rule job as provenance with:
     params:
         job=call(
             provenance.record,
-            lambda w: provenance.Inputs(study.outline.config, study.own_files(), MISSING),
+            lambda w: provenance.Inputs(study.as_configured(), study.own_files(), MISSING),
         ),
 
 
-# Each analysis's figures are a job, so that they are drawn side by side.
-FIGURES = {
-    x: [figure_output(x, f) for f in showing.figures_of(x, study.outline)]
-    for x in registry.ANALYSES
-}
-for analysis in filter(FIGURES.get, FIGURES):
+FIGURES = exhibits.figures(study.outline)
+FIGURE_FILES = {key: [figure_output(key[0], x) for x in each] for key, each in FIGURES.items()}
+for (analysis, dataset), together in FIGURES.items():
+    reads = list(dict.fromkeys(name for figure in together for name in figure.reads))
+    job_name = f"{dataset}/draw_{analysis}" if dataset else f"draw_{analysis}"
 
     rule:
         name:
-            f"draw_{analysis}"
+            f"draw_{analysis}_on_{dataset or 'all'}"
         input:
-            results=[*tables_of(analysis), *map(table, showing.also_read(analysis))],
+            results=sources(reads, dataset),
         output:
-            figures=FIGURES[analysis],
+            figures=FIGURE_FILES[analysis, dataset],
         log:
-            log_file(f"draw_{analysis}"),
+            log_file(job_name),
         benchmark:
-            benchmark_file(f"draw_{analysis}")
+            benchmark_file(job_name)
         priority: EARLY
         localrule: True
         conda:
             ENVIRONMENT
         params:
-            job=call(
+            job=described(
                 showing.draw,
-                lambda w, name=analysis: showing.Drawing(name, study.outline),
-                uses=[registry.module(analysis, "show").__name__],
+                exhibits.drawings(together),
+                [registry.module(analysis, "show").__name__],
+                reads,
             ),
             files=named_files,
         shell:
             COMMAND
 
 
+for analysis in dict.fromkeys(analysis for analysis, _ in FIGURES):
+
+    rule:
+        name:
+            f"draw_{analysis}"
+        input:
+            [str(x) for key, paths in FIGURE_FILES.items() if key[0] == analysis for x in paths],
+
+
 rule figures:
     """All figures."""
     input:
-        [str(path) for paths in FIGURES.values() for path in paths],
+        [str(path) for paths in FIGURE_FILES.values() for path in paths],
 
 
-# Write report.tex and its tables.
+LATEX_TABLES = exhibits.tables(study.outline)
+
+
+# One of the report's tables, from only the results that it shows.
+use rule job as latex_table with:
+    input:
+        results=lambda w: sources(LATEX_TABLES[w.table].reads, LATEX_TABLES[w.table].dataset),
+    output:
+        tex=f"{REPORTS}/tables/{{table}}.tex",
+    log:
+        log_file("table_{table}"),
+    benchmark:
+        benchmark_file("table_{table}")
+    wildcard_constraints:
+        table=one_of(LATEX_TABLES),
+    localrule: True
+    params:
+        job=lambda w: table_job(LATEX_TABLES[w.table]),
+
+
+# Write report.tex.
 use rule job as document with:
     input:
         results=rules.summarise.input,
         provenance=rules.provenance.output,
+        tables=expand(rules.latex_table.output, table=LATEX_TABLES),
     output:
         tex=f"{REPORTS}/report.tex",
-        tables=[f"{REPORTS}/tables/{name}.tex" for name in showing.latex_tables(study.outline)],
     log:
         log_file("document"),
     benchmark:
@@ -117,9 +147,10 @@ use rule job as document with:
     localrule: True
     params:
         job=call(
-            showing.document,
-            lambda w: showing.Document(study.outline, digests.texts_digest()),
+            document.write,
+            lambda w: document.Document(study.outline, digests.texts_digest()),
             uses=[show.__name__ for show in registry.modules("show")],
+            reads=COLUMNS,
         ),
 
 
@@ -127,7 +158,7 @@ use rule job as document with:
 use rule job as pdf with:
     input:
         tex=rules.document.output.tex,
-        included=[rules.document.output.tables, rules.figures.input],
+        included=[rules.document.input.tables, rules.figures.input],
     output:
         pdf=reported(f"{REPORTS}/report.pdf", "../report/pdf.rst", "Report", document="PDF"),
     log:
@@ -136,4 +167,4 @@ use rule job as pdf with:
         benchmark_file("pdf")
     localrule: True
     params:
-        job=call(showing.typeset),
+        job=call(typesetting.typeset),

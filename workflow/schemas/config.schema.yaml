@@ -125,13 +125,14 @@ properties:
           Record validation NDCG and fairness after every epoch, in `trace.csv` and a figure. The
           model stays the same, but each epoch takes longer
   k:
-    $ref: "#/$defs/cutoff"
+    $ref: "#/$defs/cutoffs"
     default: 10
     description: >-
-      How many items of each list are scored. Raising it above 24 fits the models again, because
-      the stored lists are too short
+      How many items of each list are scored. With a list such as `[5, 20]`, the scores and their
+      tables come at each, and every other analysis uses the first. Raising it above 24 fits the
+      models again, because the stored lists are too short
   cutoff:
-    $ref: "#/$defs/cutoff"
+    $ref: "#/$defs/cutoffs"
     description: >-
       Takes the place of `k`. Write it with `--config`, where Snakemake refuses keys of one letter
   gamma:
@@ -215,7 +216,12 @@ $defs:
     title: at most 60 letters, digits, dots, dashes and underscores, from a letter or digit
   name: {type: string, pattern: '^[^\x00-\x1f]{1,60}$', title: 1 to 60 characters on one line}
   text: {type: string, minLength: 1}
-  cutoff: {type: integer, minimum: 1, maximum: 100000}
+  cutoffs:
+    title: a cut-off, or a list of different ones
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: {title: a whole number from 1 to 100000, type: integer, minimum: 1, maximum: 100000}
   count: {type: integer, minimum: 1}
   fraction: {type: number, minimum: 0, exclusiveMaximum: 1}
   header: {type: array, minItems: 2, items: {type: string}}

@@ -18,7 +18,8 @@ from itemfair._measures.scores import all_scores
 from itemfair._runs.items.embeddings import read_directions
 from itemfair._runs.vocabulary import Vocabulary
 
-__all__ = ["AtK", "Embeddings", "GroupFile", "Measures", "Runs", "Scoring", "Split", "Tables"]
+__all__ = ["AtK", "Counting", "Embeddings", "GroupFile", "Measures", "Runs", "Scoring"]
+__all__ += ["Split", "Tables"]
 
 Runs = dict[str, Path]  # by the model's name
 
@@ -53,6 +54,18 @@ class AtK:
 
     k: int
     measures: Measures
+
+
+@dataclass(frozen=True)
+class Counting:
+    """The settings of one that no measure's parameter bears on."""
+
+    k: int
+    only_test_users: bool
+
+    @property
+    def measures(self) -> Measures:
+        return Measures(only_test_users=self.only_test_users)
 
 
 class Scoring:

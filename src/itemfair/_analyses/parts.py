@@ -1,14 +1,19 @@
 """A part holds one job's rows of the result tables."""
 
-from collections.abc import Iterable
+import io
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from itemfair._files.writing.atomic import read_json, write_json
+from itemfair._files.writing.atomic import write_json
+from itemfair._files.writing.results import read_csv
+from itemfair._files.writing.rows import rows_text, stored_rows
+from itemfair._report.results import Results
 
 Tables = dict[str, pd.DataFrame]  # by name; the job adds its dataset and model to each row
+BY_EPOCH = "dataset model seed epoch kept valid_ndcg k measure value"  # two tables' columns
 
 
 def write_part(path: Path, tables: Tables, labels: dict[str, Any]) -> None:
@@ -17,8 +22,17 @@ def write_part(path: Path, tables: Tables, labels: dict[str, Any]) -> None:
 
 
 def gathered(parts: Iterable[Path], name: str, columns: str) -> pd.DataFrame:
-    rows = [row for path in parts for row in read_json(path).get(name, [])]
-    table = pd.DataFrame(rows, columns=columns.split())
-    # Whole numbers stay whole, though some rows lack them.
-    counts = [c for c in table if {type(row.get(c)) for row in rows} == {int, type(None)}]
-    return table.astype(dict.fromkeys(counts, "Int64"))
+    """The table as it would be read from a result file."""
+    return read_csv(io.StringIO(rows_text(stored_rows(parts, name), columns.split())))
+
+
+def read_results(paths: Sequence[Path], columns: Mapping[str, str]) -> Results:
+    """The tables that `columns` names, each from its result file or else from the parts."""
+    whole = {path.stem: path for path in paths if path.suffix == ".csv"}
+    parts = [path for path in paths if path.suffix != ".csv"]
+    return Results(
+        {
+            name: read_csv(whole[name]) if name in whole else gathered(parts, name, columns[name])
+            for name in columns
+        }
+    )

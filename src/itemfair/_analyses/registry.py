@@ -16,3 +16,8 @@ def module(analysis: str, part: str) -> ModuleType:
 
 def modules(part: str) -> list[ModuleType]:
     return [module(name, part) for name in ANALYSES]
+
+
+def columns() -> dict[str, str]:
+    """Those of every result table, by its name."""
+    return {name: x for each in modules("compute") for name, x in each.TABLES.items()}

@@ -1,13 +1,16 @@
 """Whether runs serve the same users. Fairness depends on how many lists there are."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from itemfair._arrays import Ints
 from itemfair._errors import counted, option
 from itemfair._measures.lists import Lists
-from itemfair._measures.relevance import Relevant
+
+if TYPE_CHECKING:  # it loads SciPy, which the jobs that only show results do without
+    from itemfair._measures.relevance import Relevant
 
 # The warning's first words, by which the report finds it among the notes.
 DIFFERENT_USERS = "The runs cover different users"
@@ -22,7 +25,7 @@ def serve_alike(a: Lists, b: Lists) -> bool:
     return np.array_equal(_lists_each(a, len(b.rounds)), _lists_each(b, len(a.rounds)))
 
 
-def different_users(runs: Mapping[str, Lists], relevant: Relevant | None) -> str | None:
+def different_users(runs: Mapping[str, Lists], relevant: "Relevant | None") -> str | None:
     """A warning, unless all the runs serve alike."""
     alike: dict[str, list[str]] = {}  # by the first run of each kind
     for name, lists in runs.items():
@@ -48,7 +51,7 @@ def different_users(runs: Mapping[str, Lists], relevant: Relevant | None) -> str
     )
 
 
-def _remedy(served: Ints, relevant: Relevant | None) -> str:
+def _remedy(served: Ints, relevant: "Relevant | None") -> str:
     only = option("only_test_users")
     if relevant is None:
         return f"Give them lists for the same users, or give a test set and set {only}."

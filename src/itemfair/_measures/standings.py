@@ -32,6 +32,12 @@ def usable_ranking(values: Floats, measure: str) -> Floats | None:
     return ranking if ranking.any() else None
 
 
+def usable_rankings(scores: pd.DataFrame) -> dict[str, Floats]:
+    """From runs x measures: those of the measures that have one, in the paper's order."""
+    found = {x: usable_ranking(scores[x].to_numpy(), x) for x in BY_NAME if x in scores}
+    return {name: ranking for name, ranking in found.items() if ranking is not None}
+
+
 def best_runs(values: "pd.Series[float]", measure: str) -> list[str]:
     """The labels of the values that no other beats."""
     defined = values.dropna()

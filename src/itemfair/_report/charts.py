@@ -5,11 +5,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure as Canvas
-from matplotlib.lines import Line2D
 
 from itemfair._measures.table import BY_NAME, FAIRNESS, RELEVANCE
-from itemfair._report.style import WIDTH, look, measure_label
+from itemfair._report.style import (
+    WIDTH,
+    Canvas,
+    legend_entry,
+    look,
+    measure_label,
+    show_powers_of_ten,
+)
 
 _DISPARITIES = ["II-D_ori", "AI-D_ori"]
 HIGHER = [name for name in FAIRNESS if BY_NAME[name].higher_is_better]
@@ -36,7 +41,7 @@ def _overlapping(heights: pd.DataFrame, near: float) -> list[list[str]]:
     return groups
 
 
-def lines(axis: Any, wide: pd.DataFrame, measures: Sequence[str]) -> dict[str, Line2D]:
+def lines(axis: Any, wide: pd.DataFrame, measures: Sequence[str]) -> dict[str, Any]:
     """Draw a line for each measure, and return its legend entry.
 
     Where lines cover each other, their markers take turns.
@@ -56,7 +61,7 @@ def lines(axis: Any, wide: pd.DataFrame, measures: Sequence[str]) -> dict[str, L
                 is_original = measure.variant == "ori"
                 style["linestyle"] = "--" if is_original else "-"
                 style["markerfacecolor"] = "white" if is_original else style["color"]
-            handles[name] = Line2D([], [], label=measure_label(name), **style)
+            handles[name] = legend_entry(measure_label(name), **style)
             axis.plot(steps, wide[name], **style | {"marker": ""})
             marks = np.arange(turn * spacing, steps[-1] + spacing / 2, len(group) * spacing)
             others = heights.drop(columns=name).sub(heights[name], axis=0).abs()
@@ -66,7 +71,7 @@ def lines(axis: Any, wide: pd.DataFrame, measures: Sequence[str]) -> dict[str, L
     every = 2 if len(wide) > 8 else 1
     axis.set_xticks(steps[::every], [str(label) for label in wide.index[::every]])
     if axis.get_yscale() == "linear":
-        axis.ticklabel_format(axis="y", scilimits=(-2, 3), useOffset=False)
+        show_powers_of_ten(axis.yaxis)
     return {name: handles[name] for name in shown}
 
 

@@ -1,11 +1,9 @@
 """A study's result tables, as the analyses and the report read them."""
 
-from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
+from collections.abc import Mapping
 
 import pandas as pd
 
-from itemfair._files.writing.results import read_csv
 from itemfair._measures.multiple_tests import LEVEL
 from itemfair._measures.served import DIFFERENT_USERS
 from itemfair._measures.standings import best_runs, by_model
@@ -16,13 +14,23 @@ class Results:
     def __init__(self, tables: Mapping[str, pd.DataFrame]) -> None:
         self._tables = tables
 
-    @classmethod
-    def read(cls, paths: Iterable[Path]) -> "Results":
-        return cls({path.stem: read_csv(path) for path in paths})
-
     def table(self, name: str, dataset: str | None = None) -> pd.DataFrame:
+        """The scores are those at the first cut-off, as every other table's are."""
+        if name not in self._tables:
+            raise LookupError(f"{name}.csv is not among the `reads` of this table, figure or job")
         table = self._tables[name]
+        if name == "scores" and "k" in table and len(table):
+            table = table[table["k"] == table["k"].iloc[0]]
         return table if dataset is None else table[table["dataset"] == dataset]
+
+    def scores_at(self, dataset: str, k: int) -> pd.DataFrame:
+        """Models x measures, at any of the study's cut-offs."""
+        rows = self._tables["scores"]
+        return by_model(rows[(rows["dataset"] == dataset) & (rows["k"] == k)])
+
+    def of_first_seed(self, name: str, dataset: str) -> pd.DataFrame:
+        rows = self.table(name, dataset)
+        return rows[rows["seed"] == rows.groupby("model")["seed"].transform("first")]
 
     def wide(self, name: str, dataset: str, values: str = "value") -> pd.DataFrame:
         """Models x measures."""
@@ -57,9 +65,3 @@ class Results:
         """Each with its dataset."""
         datasets = self.table("scores")["dataset"].unique()
         return [(dataset, note) for dataset in datasets for note in self.notes(dataset, "warning")]
-
-
-# A check of one of the paper's claims on a dataset: whether it holds, if that can be told, and why.
-Finding = tuple[bool | None, str]
-Claim = Callable[[Results, str], Finding]
-EXACT = 1e-9

@@ -123,3 +123,25 @@ def test_every_file_and_folder_has_the_mode_that_the_umask_gives(finished, tmp_p
     ]
     assert {".fit", ".parquet", ".csv", ".json", ".tex", ".log"} <= {x.suffix for x in written}
     assert [path for path in written if path.stat().st_mode not in usual] == []
+
+
+def test_further_cutoffs_get_scores_and_tables_from_one_fit(trained_project):
+    project = trained_project
+    project.configure(models=["Pop", "BPR"], k=[5, 20], seeds=[2020, 1])
+    output = project.run("reports/t/report.tex")
+    assert len(list(project.folder.glob("results/.store/*.fit"))) == 3  # one for the new seed
+    run, test = project.stored("runs/BPR"), project.stored("split/test")
+    for k in (5, 20):
+        found = project.table("scores").query("model == 'BPR' and k == @k").set_index("measure")
+        expected = scores(run, test, items=project.stored("split/items"), k=k)
+        assert found["value"].to_dict() == close(expected)
+        name = "scores_tiny" if k == 5 else "scores_at20_tiny"
+        assert (
+            f"{expected['HR']:.4f}" in (project.folder / f"reports/t/tables/{name}.tex").read_text()
+        )
+        assert f"tables/{name}.tex" in (project.folder / "reports/t/report.tex").read_text()
+        assert f"tiny, k = {k}" in output
+    for name in ("comparisons", "seed_scores", "ties", "lorenz", "bounds", "rival_epochs"):
+        assert set(project.table(name)["k"]) == {5}, name
+    record = json.loads((project.folder / "results/t/provenance.json").read_text())
+    assert record["config"]["k"] == [5, 20]

@@ -110,11 +110,18 @@ def test_a_job_on_a_node_sees_no_card_that_it_has_not_booked(project):
     assert (project.folder / "seen").read_text() == ""
 
 
+def named_by(path):
+    log = JobLog.at(path)
+    if log.rule.startswith("draw_"):
+        return f"{log.rule}_on_{log.dataset or 'all'}"
+    return "latex_table" if log.rule.startswith("table_") else log.rule
+
+
 def test_each_log_is_named_after_its_rule(project):
     project.configure(seeds=[1, 2], joint=True, training={"trace": True}, hyperparameters="search")
     project.configure(models=["SLIM", "BPR"], external_runs={"own": {"amazon-dm": "own.csv"}})
     output = project.run("--dry-run")
     jobs = re.findall(r"rule (\w+):\n(?:    .*\n)*?    log: (.*)\n    jobid", output)
     assert len({rule for rule, _ in jobs}) > 40
-    assert [rule for rule, log in jobs if JobLog.at(log).rule != rule] == []
+    assert [rule for rule, log in jobs if named_by(log) != rule] == []
     assert len({log for _, log in jobs}) == len(jobs)

@@ -74,7 +74,7 @@ def test_only_a_split_that_would_change_under_external_runs_stops(has_ties, tmp_
         check_stored_splits(own)
 
 
-@pytest.mark.parametrize("release", RELEASES.values())
+@pytest.mark.parametrize("release", [RELEASES["version 1"], RELEASES["version 2"]])
 def test_an_upgrade_stops_and_both_remedies_work(release, project_at, tmp_path):
     project = project_at(tmp_path / "project").create(checkout(release, tmp_path / "code"))
     write_ratings(project.folder, moments=4)

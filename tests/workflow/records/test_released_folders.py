@@ -55,7 +55,7 @@ def stored_fits(project):
 
 
 @pytest.mark.parametrize("state", ["finished", "interrupted", "without Snakemake's records"])
-def test_a_released_folder_is_picked_up(old, interrupted, state, tmp_path):
+def test_a_released_folder_is_picked_up(release, old, interrupted, state, tmp_path):
     project = (interrupted if state == "interrupted" else old).copy(tmp_path / "project")
     has_records = state != "without Snakemake's records"
     if not has_records:
@@ -69,7 +69,15 @@ def test_a_released_folder_is_picked_up(old, interrupted, state, tmp_path):
     fits = stored_fits(project)
     if not has_records:
         assert "Run without a target" in project.run(TEX)
+    started = time.time()
     project.run(*([SCORES] if state == "interrupted" else ["summarise", TEX]))
+    if release == "version 3" and state == "finished":
+        logs = [
+            x for x in project.folder.glob("results/t/logs/*/*/*") if x.stat().st_mtime > started
+        ]
+        assert sorted(log.stem for log in logs if "Taken from" in log.read_text()) == ["BPR", "Pop"]
+        assert stored_fits(project) == fits
+        assert_same(project.table("scores"), old.table("scores"))
     assert [path for path in before if not path.exists()] == []
     assert fits.items() <= stored_fits(project).items()
 
@@ -79,14 +87,17 @@ def test_a_released_folder_is_picked_up(old, interrupted, state, tmp_path):
     for name in ["scores"] if state == "interrupted" else names:
         new, was = project.table(name), old.table(name)
         assert list(new) == list(was), name
-        if not has_records:  # then nothing is trained again
+        if name == "claims":  # one verdict is corrected
+            new, was = (x[~x["claim"].str.contains("Holm")] for x in (new, was))
+        # Then nothing is trained again, unless the folder has no record of the epochs.
+        if not has_records and release != "version 1":
             assert_same(new, was)
         if name in ("scores", "ties", "lorenz", "extremes", "insertion", "bounds", "datasets"):
             # A network's last digits depend on its kernels.
             assert_same(*(x[x["model"] == "Pop"] if "model" in x else x for x in (new, was)))
 
 
-@pytest.mark.parametrize("release", ["version 2"])
+@pytest.mark.parametrize("release", ["version 2", "version 3"])
 def test_a_released_store_opens_and_holds_the_released_runs(old, monkeypatch):
     monkeypatch.chdir(old.folder)
     fits = [Entry(key).read() for key in stored_fits(old)]

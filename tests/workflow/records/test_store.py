@@ -46,7 +46,7 @@ def test_only_an_edit_that_a_fit_can_reach_fits_it_again(trained_project, traine
     assert project.fitted(POP, BPR) == []
     assert_same(project.stored("runs/BPR"), trained.stored("runs/BPR"))
     pop = project.folder / "src/itemfair/_models/recommenders/pop.py"
-    pop.write_text(pop.read_text().replace("    yield ", "    _ = 1\n    yield "))
+    pop.write_text(pop.read_text().replace("np.tile(counts,", "np.tile(counts + 1,"))
     assert project.fitted(POP, BPR) == ["Pop"]
     assert "the code of itemfair/_models/recommenders/pop.py\n" in log_of(project, "solve/Pop")
 

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 import stand_ins
-from projects import SCORES, jobs_in
+from projects import SCORES, jobs_in, work
 from support import catalogue, need, study
 
 BAD = {"bad": {"algorithm": "BPR", "per_dataset": {"tiny": {"learning_rate": 1e30}}}}
@@ -56,7 +56,7 @@ def test_the_papers_six_datasets_as_their_files_turn_up(new_project, finished):
     assert jobs_in(output) == set() and late[0] in output.rpartition("The report is")[2]
 
     jobs = project.ran(tex, "--config", "mirror=later")
-    assert {job.split()[1] for job in jobs if " " in job} == set(late)
+    assert {job.split()[1] for job in work(jobs)} == set(late)
     assert list(project.table("reproduction")["dataset"].unique()) == six
     assert "incomplete" not in (project.folder / tex).read_text()
     repeat_figures(project, six[0], late)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from itemfair._analyses.claims.compute import FAILS, HOLDS, UNTESTABLE
+from itemfair._report.findings import FAILS, HOLDS, UNTESTABLE
 from itemfair._report.latex import Rows, prose, ragged, tabular, wrapped
 from itemfair._report.numbers import joined
 from itemfair._report.outline import Outline, Results, Table

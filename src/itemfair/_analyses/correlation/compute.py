@@ -10,9 +10,9 @@ import pandas as pd
 from itemfair._analyses.parts import Tables
 from itemfair._arrays import Floats, Ints
 from itemfair._measures.multiple_tests import LEVEL, adjust
-from itemfair._measures.standings import by_model, kendall, levels, usable_ranking
-from itemfair._measures.table import BY_NAME
-from itemfair._report.results import EXACT, Claim, Finding, Results
+from itemfair._measures.standings import by_model, kendall, levels, usable_rankings
+from itemfair._report.findings import EXACT, Claim, Finding
+from itemfair._report.results import Results
 
 TABLES = {
     "correlations": "dataset measure_a measure_b tau p p_bh p_holm p_bonferroni",
@@ -20,6 +20,7 @@ TABLES = {
         "dataset measure_a measure_b tau p p_exact p_exact_bh p_exact_holm p_exact_bonferroni"
     ),
 }
+READS = ["scores"]
 MOST_ENUMERATED = 8  # models
 _CORRECTIONS = ("fdr_bh", "holm", "bonferroni")
 
@@ -58,9 +59,7 @@ def compute(results: Results) -> Tables:
     """Kendall's tau-b for each pair of measures. Each dataset's tests are one family."""
     rows: dict[str, list[tuple[object, ...]]] = {name: [] for name in TABLES}
     for dataset, scores in results.table("scores").groupby("dataset", sort=False):
-        wide = by_model(scores)
-        found = {x: usable_ranking(wide[x].to_numpy(), x) for x in BY_NAME if x in wide}
-        ranked = {name: ranking for name, ranking in found.items() if ranking is not None}
+        ranked = usable_rankings(by_model(scores))
         pairs = list(combinations(ranked, 2))
         tests = [kendall(ranked[a], ranked[b]) for a, b in pairs]
         papers = _with_corrections([test.pvalue for test in tests])

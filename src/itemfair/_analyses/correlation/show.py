@@ -49,7 +49,7 @@ def _draw(canvas: Canvas, results: Results, dataset: str) -> None:
     axis.spines[:].set_visible(False)
     scale = axis.inset_axes((0.6, 0.88, 0.38, 0.04))
     bar: Any = canvas.colorbar(cells, scale, orientation="horizontal", ticks=[-1, -0.5, 0, 0.5, 1])
-    bar.set_label(r"Kendall's $\tau$")
+    bar.set_label("Kendall's τ")
     bar.solids.set_rasterized(False)
     bar.solids.set_edgecolor("face")
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from itemfair._analyses.inputs import AtK, Runs, Scoring, Split, Tables
+from itemfair._analyses.inputs import Counting, Runs, Scoring, Split, Tables
 from itemfair._measures.exposure import lorenz_curve
 from itemfair._measures.standings import TRADEOFF, tradeoff_table
 
@@ -13,7 +13,7 @@ TABLES = {
 }
 
 
-def compute(settings: AtK, split: Split, runs: Runs) -> Tables:
+def compute(settings: Counting, split: Split, runs: Runs) -> Tables:
     scoring, k, curves, scores = Scoring(split, settings.measures), settings.k, [], {}
     for model, path in runs.items():
         lists = scoring.lists(path).top(k)

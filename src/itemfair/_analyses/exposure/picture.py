@@ -5,12 +5,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
-from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
 from itemfair._measures.standings import TRADEOFF, tradeoff_table
-from itemfair._report.style import WIDTH, literal, look, measure_label
+from itemfair._report.style import WIDTH, Canvas, literal, look, measure_label
 
 _RING: Any = {"marker": "o", "markersize": 12, "fillstyle": "none", "color": "#555555"}
 _RANGE: Any = {"alpha": 0.3, "linewidth": 1.5}
@@ -18,7 +15,7 @@ _LEGEND_COLUMNS = 5
 
 
 def draw_exposure(
-    canvas: Figure,
+    canvas: Canvas,
     lorenz: pd.DataFrame,
     scores: pd.DataFrame,
     k: int,
@@ -60,7 +57,9 @@ def draw_exposure(
 
 def _draw_tradeoff(
     axis: Any, scores: pd.DataFrame, rivals: Mapping[str, pd.DataFrame]
-) -> list[Artist]:
+) -> list[Any]:
+    from matplotlib.patches import Patch
+
     relevance, fairness = TRADEOFF
     if np.isnan(scores[fairness]).all():
         fairness = fairness.replace("_our", "_ori")

@@ -15,7 +15,8 @@ from itemfair._measures.fairness import Parameters
 from itemfair._measures.lists import Lists
 from itemfair._measures.scores import all_scores
 from itemfair._measures.table import BY_NAME, CORRECTED
-from itemfair._report.results import EXACT, Claim, Finding, Results
+from itemfair._report.findings import EXACT, Claim, Finding
+from itemfair._report.results import Results
 
 TABLES = {"extremes": "dataset recommender setting k measure value"}
 CUTOFFS = (1, 2, 3, 5, 10, 15, 20)

@@ -2,8 +2,7 @@
 
 from functools import partial
 from itertools import product
-
-from matplotlib.lines import Line2D
+from typing import Any
 
 from itemfair._measures.standings import by_model
 from itemfair._report.charts import HIGHER, LOWER, lines
@@ -36,7 +35,7 @@ def _draw(name: str, measures: list[str], canvas: Canvas, results: Results, data
         axes[0].set_yticks([0, 0.01, 0.1, 1], ["0", "0.01", "0.1", "1"])
         axes[0].set(ylabel="Score (log above 0.01)", ylim=(min(values.min(), 0) - 0.002, 1.5))
     titles = {"repeatable": "Repeatable", "nonrepeatable": "Non-repeatable"}
-    handles: dict[str, Line2D] = {}
+    handles: dict[str, Any] = {}
     for axis, (setting, title) in zip(axes, titles.items(), strict=True):
         handles |= lines(axis, by_model(rows[rows["setting"] == setting], "k"), measures)
         axis.set(title=f"{title} {name}", xlabel="Cut-off k")

@@ -31,12 +31,16 @@ class Cutoff:
     k: int
 
 
-@dataclass(frozen=True)
+@dataclass
 class Placing:
     k: int
     measures: Measures
     balance: float
     rerank: list[float]
+
+    def __post_init__(self) -> None:
+        if not self.rerank:  # the planes' own measures have no parameters
+            self.measures = Measures(only_test_users=self.measures.only_test_users)
 
 
 def _plane(k: int, fairness: str) -> dict[str, object]:

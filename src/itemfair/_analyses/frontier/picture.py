@@ -7,11 +7,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from itemfair._measures.table import BY_NAME
-from itemfair._report.style import WIDTH, literal, look, measure_label
+from itemfair._report.style import WIDTH, Canvas, legend_entry, literal, look, measure_label
 
 _GREY = "#555555"
 _LINE: Any = {"color": _GREY, "linewidth": 1.0}
@@ -34,7 +32,7 @@ class Plane:
     reference: tuple[float, float] | None
 
 
-def draw_frontiers(canvas: Figure, planes: Sequence[Plane]) -> None:
+def draw_frontiers(canvas: Canvas, planes: Sequence[Plane]) -> None:
     """A row for each plane. Runs lie far from the frontier, so each also has a panel of its own."""
     runs = list(dict.fromkeys(planes[0].places["run"]))
     views = [("Runs and frontier", True, True), ("The runs", True, False)]
@@ -42,7 +40,7 @@ def draw_frontiers(canvas: Figure, planes: Sequence[Plane]) -> None:
     if not runs or planes[0].frontier.empty:
         views = [views[1 if runs else 2]]
     handles = _legend(planes, runs)
-    longest = max(len(handle.get_label()) for handle in handles)  # type: ignore[arg-type]
+    longest = max(len(handle.get_label()) for handle in handles)
     lines = math.ceil(len(handles) / max(1, min(_LEGEND_COLUMNS, 120 // (longest + 7))))
     columns, legend = math.ceil(len(handles) / lines), 0.16 * lines + 0.15
     shape = (len(planes), len(views)) if len(views) > 1 else (1, len(planes))
@@ -87,7 +85,7 @@ def _draw_runs(axis: Any, plane: Plane, runs: Sequence[str], alone: bool) -> Non
             axis.plot(*way, color="#bbbbbb", linewidth=0.5, linestyle=":", zorder=1)
 
 
-def _legend(planes: Sequence[Plane], runs: Sequence[str]) -> list[Line2D]:
+def _legend(planes: Sequence[Plane], runs: Sequence[str]) -> list[Any]:
     entries = [(literal(run), look(place) | {"linestyle": ""}) for place, run in enumerate(runs)]
     if (planes[0].places["strength"] > 0).any():
         entries.append(("Re-ranked", _STEP | {"color": _GREY, "marker": "s"}))
@@ -95,4 +93,4 @@ def _legend(planes: Sequence[Plane], runs: Sequence[str]) -> list[Line2D]:
     entries += [("Proved best", _PROVED | {"linestyle": "-"})] * (True in proofs)
     entries += [("Reached", _REACHED | {"linestyle": "-"})] * (False in proofs)
     entries += [("DPFR's target", _REFERENCE)] * bool(proofs)
-    return [Line2D([], [], label=label, **style) for label, style in entries]
+    return [legend_entry(label, **style) for label, style in entries]

@@ -11,11 +11,12 @@ from itemfair._measures.lists import Lists
 from itemfair._measures.relevance import Relevant
 from itemfair._measures.scores import all_scores
 from itemfair._measures.table import BY_NAME, CORRECTED
-from itemfair._report.results import EXACT, Claim, Finding, Results
+from itemfair._report.findings import EXACT, Finding, verdicts
 
 TABLES = {"insertion": "direction users fraction measure value"}
 USERS = (100, 500, 1000)
 K = 10
+SYNTHETIC = "(insertion)"  # stands in the dataset column, and no dataset can have this name
 
 
 @dataclass(frozen=True)
@@ -40,17 +41,12 @@ def compute(settings: Insertion) -> Tables:
                 matrix = np.hstack([start[:, : K - inserted], end[:, K - inserted :]])
                 scores = all_scores(Lists.from_matrix(matrix, own.size), relevant, K, parameters)
                 rows += [(direction, users, inserted / K, *score) for score in scores.items()]
-    return {"insertion": pd.DataFrame(rows, columns=TABLES["insertion"].split())}
+    scored = pd.DataFrame(rows, columns=TABLES["insertion"].split())
+    return {"insertion": scored, "claims": verdicts(SYNTHETIC, _findings(scored))}
 
 
-CLAIMS: dict[str, Claim] = {}  # none on a dataset
-SYNTHETIC = "(insertion)"  # stands in the dataset column, and no dataset can have this name
-
-
-def synthetic_findings(results: Results) -> dict[str, Finding]:
-    wide = results.table("insertion").pivot(
-        index=["direction", "users", "fraction"], columns="measure", values="value"
-    )
+def _findings(scored: pd.DataFrame) -> dict[str, Finding]:
+    wide = scored.pivot(index=["direction", "users", "fraction"], columns="measure", values="value")
 
     def within(differences: pd.DataFrame) -> Finding:
         largest = float(np.abs(differences.to_numpy()).max())

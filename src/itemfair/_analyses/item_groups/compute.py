@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from itemfair._analyses.inputs import GroupFile, Measures, Runs, Scoring, Split, Tables
+from itemfair._analyses.inputs import Counting, GroupFile, Runs, Scoring, Split, Tables
 from itemfair._files.read import read_table
 from itemfair._files.table.kinds import GROUPS, Known, Reading
 from itemfair._measures.groups import group_shares
@@ -20,10 +20,8 @@ TABLES = {
 
 
 @dataclass(frozen=True)
-class Grouping:
-    k: int
+class Grouping(Counting):
     groups: GroupFile
-    measures: Measures
 
 
 def compute(settings: Grouping, split: Split, runs: Runs) -> Tables:

@@ -2,18 +2,18 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
 
 from itemfair._analyses.item_groups.tables import EXPOSURES, largest
-from itemfair._report.style import WIDTH, literal, look
+from itemfair._report.style import WIDTH, Canvas, literal, look
 
 _LONGEST_NAME = 28
 _BAR = 0.8  # of a row's height
 
 
-def draw_groups(canvas: Figure, shares: pd.DataFrame) -> None:
+def draw_groups(canvas: Canvas, shares: pd.DataFrame) -> None:
     """From the table of one cut-off."""
+    from matplotlib.ticker import PercentFormatter
+
     groups, runs = largest(shares), list(shares["run"].unique())
     rows, total = np.arange(len(groups)), shares["group"].nunique()
     columns = max(1, min(5, 90 // (max(map(len, [*runs, "Relevant pairs"])) + 6)))

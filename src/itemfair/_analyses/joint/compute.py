@@ -1,10 +1,11 @@
 """The joint measures of each run, and how far they order the runs as NDCG and Gini do."""
 
 import math
+from dataclasses import dataclass
 
 import pandas as pd
 
-from itemfair._analyses.inputs import AtK, Runs, Scoring, Split, Tables
+from itemfair._analyses.inputs import Counting, Runs, Scoring, Split, Tables
 from itemfair._measures.joint import joint_scores
 from itemfair._measures.standings import TRADEOFF, kendall, usable_ranking
 from itemfair._measures.table import JOINT
@@ -29,12 +30,17 @@ def agreement(scores: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["measure", "against", "tau"])
 
 
-def compute(settings: AtK, split: Split, runs: Runs) -> Tables:
+@dataclass(frozen=True)
+class Joint(Counting):
+    gamma: float
+
+
+def compute(settings: Joint, split: Split, runs: Runs) -> Tables:
     scoring, k, order = Scoring(split, settings.measures), settings.k, id_order(split.items)
     scores, notes = {}, []
     for model, path in runs.items():
         lists = scoring.lists(path)
-        joint = joint_scores(lists, scoring.relevant, k, settings.measures.gamma, order)
+        joint = joint_scores(lists, scoring.relevant, k, settings.gamma, order)
         scores[model] = scoring.scores(lists, k) | joint.values
         notes += [{"model": model, "note": note} for note in joint.notes]
     rows = [(model, k, name, found[name]) for model, found in scores.items() for name in JOINT]

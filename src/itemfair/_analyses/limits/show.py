@@ -25,7 +25,7 @@ _LIMITATIONS = {
 
 
 def tables(study: Outline) -> dict[str, Table]:
-    return {"limitations": _limitations, **study.each("bounds", _bounds)}
+    return {"limitations": Table(_limitations, reads=[]), **study.each("bounds", _bounds)}
 
 
 def _limitations(results: Results) -> str:

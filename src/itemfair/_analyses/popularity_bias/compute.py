@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from itemfair._analyses.inputs import Measures, Runs, Scoring, Split, Tables
+from itemfair._analyses.inputs import Counting, Runs, Scoring, Split, Tables
 from itemfair._measures.popularity import Popularity
 
 TABLES = {
@@ -15,10 +15,8 @@ TABLES = {
 
 
 @dataclass(frozen=True)
-class Bias:
-    k: int
+class Bias(Counting):
     tail: float
-    measures: Measures
 
 
 def compute(settings: Bias, split: Split, runs: Runs) -> Tables:

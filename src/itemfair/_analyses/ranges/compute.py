@@ -1,8 +1,10 @@
 """The ranges of Gini-w and AI-D on a dataset, and its runs on those scales."""
 
+from dataclasses import dataclass, replace
+
 import pandas as pd
 
-from itemfair._analyses.inputs import AtK, Runs, Scoring, Split, Tables
+from itemfair._analyses.inputs import Counting, Runs, Scoring, Split, Tables
 from itemfair._measures.ranges import range_rows, scaled_scores
 
 TABLES = {
@@ -11,9 +13,14 @@ TABLES = {
 }
 
 
-def compute(settings: AtK, split: Split, runs: Runs) -> Tables:
-    k, gamma, n = settings.k, settings.measures.gamma, len(split.items)
-    scoring, scaled = Scoring(split, settings.measures), []
+@dataclass(frozen=True)
+class Scaling(Counting):
+    gamma: float
+
+
+def compute(settings: Scaling, split: Split, runs: Runs) -> Tables:
+    k, gamma, n = settings.k, settings.gamma, len(split.items)
+    scoring, scaled = Scoring(split, replace(settings.measures, gamma=gamma)), []
     for model, path in runs.items():
         lists = scoring.lists(path).top(k)
         scores = scaled_scores(scoring.scores(lists, k), lists, gamma)

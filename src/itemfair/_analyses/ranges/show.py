@@ -7,7 +7,7 @@ from itemfair._report.outline import Outline, Results, Table
 
 
 def tables(study: Outline) -> dict[str, Table]:
-    return {"ranges": _ranges, **study.each("scaled", _scaled)}
+    return {"ranges": Table(_ranges), **study.each("scaled", _scaled)}
 
 
 def _ranges(results: Results) -> str:

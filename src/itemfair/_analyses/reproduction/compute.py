@@ -3,18 +3,19 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import partial
+from itertools import combinations
 from pathlib import Path
 
 import pandas as pd
 
-from itemfair._analyses.correlation import compute as correlation
 from itemfair._analyses.parts import Tables
 from itemfair._analyses.reproduction.verdicts import COLUMNS, PRINTED, Replays, verdicts
 from itemfair._files.writing.results import read_csv
-from itemfair._measures.multiple_tests import LEVEL
-from itemfair._measures.standings import best_runs
+from itemfair._measures.multiple_tests import LEVEL, adjust
+from itemfair._measures.standings import best_runs, by_model, kendall, usable_rankings
 from itemfair._measures.table import FAIRNESS, RELEVANCE
-from itemfair._report.results import Claim, Finding, Results
+from itemfair._report.findings import Claim, Finding
+from itemfair._report.results import Results
 
 TABLES = {
     "reproduction": "dataset model measure published value difference",
@@ -25,21 +26,21 @@ TABLES = {
         "dataset measure_a measure_b tau published_tau significant published_significant"
     ),
 }
+READS = ["scores", "seed_scores", "rival_epochs"]
+READS += ["datasets", "test_histograms", "training", "stopping"]
 _KEYS = ["dataset", "model", "k", "measure"]
 
 
 @dataclass(frozen=True)
 class Audit:
-    comparable: list[str]  # the datasets that have the paper's cut-off and protocol
     networks: list[str]
     replays: Replays
-    published_counts: dict[str, dict[str, list[int]]]
+    published: dict[str, list[int]]  # the dataset's counts in the paper, by stage
 
 
 def compute(settings: Audit, results: Results, published: Path) -> Tables:
-    """The scores that the paper has too. The difference is ours less the paper's."""
+    """A dataset's scores that the paper has too. The difference is ours less the paper's."""
     theirs = read_csv(published).rename(columns={"value": "published"})
-    theirs = theirs[theirs["dataset"].isin(settings.comparable)]
     table = results.table("scores").merge(theirs, on=_KEYS)
     table["difference"] = table["value"] - table["published"]
 
@@ -48,11 +49,10 @@ def compute(settings: Audit, results: Results, published: Path) -> Tables:
     spread = seeds.agg(seeds="count", min="min", max="max").reset_index().merge(theirs, on=_KEYS)
     spread = spread[spread["seeds"] > 1].dropna()
     inside = spread["published"].between(spread["min"] - PRINTED, spread["max"] + PRINTED)
+    counts = settings.published["preprocessed"]
     return {
         "reproduction": table,
-        "reproduction_verdicts": verdicts(
-            table, results, settings.replays, settings.published_counts
-        ),
+        "reproduction_verdicts": verdicts(table, results, settings.replays, counts),
         "reproduction_seeds": spread.assign(inside=inside),
         "reproduction_rivals": _nearest_rivals(results.table("rival_epochs"), theirs),
         "reproduction_correlations": _correlations(table),
@@ -72,12 +72,13 @@ def _nearest_rivals(epochs: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
 
 def _correlations(beside: pd.DataFrame) -> pd.DataFrame:
     """Over the models that both have. A pair of measures that only one side tests has one tau."""
-    pair, sides = ["dataset", "measure_a", "measure_b"], []
+    sides = []
     for column, prefix in (("value", ""), ("published", "published_")):
-        scores = Results({"scores": beside.assign(value=beside[column])})
-        tests = correlation.compute(scores)["correlations"].set_index(pair)
-        marked = tests.assign(significant=tests["p_bh"] < LEVEL)[["tau", "significant"]]
-        sides.append(marked.add_prefix(prefix))
+        ranked = usable_rankings(by_model(beside, values=column))
+        rows = [(a, b, *kendall(ranked[a], ranked[b])) for a, b in combinations(ranked, 2)]
+        tests = pd.DataFrame(rows, columns=["measure_a", "measure_b", "tau", "p"])
+        tests["significant"] = adjust(tests.pop("p").to_numpy(float), "fdr_bh") < LEVEL
+        sides.append(tests.set_index(["measure_a", "measure_b"]).add_prefix(prefix))
     both = pd.concat(sides, axis=1).reset_index()
     return both.assign(**{x: both[x].eq(True) for x in ("significant", "published_significant")})
 

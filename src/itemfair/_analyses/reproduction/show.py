@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from itemfair._analyses.reproduction.compute import TABLES
 from itemfair._measures.table import FAIRNESS
 from itemfair._report import style
+from itemfair._report.findings import EXACT
 from itemfair._report.latex import RULE, Rows, escape, measure_label, number, tabular, whole
 from itemfair._report.numbers import joined
 from itemfair._report.outline import Canvas, Figure, Outline, Results, Table
-from itemfair._report.results import EXACT
 from itemfair._report.style import WIDTH, literal, look
 
 MORE_SEEDS = "'seeds=[2020,1,2,3,4]'"
@@ -21,8 +22,8 @@ MORE_SEEDS = "'seeds=[2020,1,2,3,4]'"
 def tables(study: Outline) -> dict[str, Table]:
     several = study.published if len(study.config["seeds"]) > 1 else []
     with_networks = [x for x in several if set(study.models[x]) & set(study.networks)]
-    beside = study.each("reproduction", _beside, study.published)
-    verdicts = {"reproduction_verdicts": _verdicts} if study.published else {}
+    beside = study.each("reproduction", _beside, study.published, [*TABLES, "training"])
+    verdicts = {"reproduction_verdicts": Table(_verdicts)} if study.published else {}
     taus = study.each("reproduction_taus", _taus, study.published)
     return verdicts | beside | taus | study.each("reproduction_seeds", _ranges, with_networks)
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from itemfair._models.recbole.defaults import are_alike
 from itemfair._report.results import Results
 
 COLUMNS = (
@@ -14,9 +15,9 @@ COLUMNS = (
 PRINTED = 5e-7 + 1e-12  # the paper rounds to six decimals
 _VERDICTS = {"exact": PRINTED, "within 0.001": 0.001, "within 0.01": 0.01}
 
-# By dataset and model: the paper's `hyperparameters`, with which this study's draws are the
+# By model: the paper's `hyperparameters`, with which this study's draws are the
 # paper's, and the `min_epochs` that was inferred for that run.
-Replays = dict[str, dict[str, dict[str, Any]]]
+Replays = dict[str, dict[str, Any]]
 
 
 def _verdict(differences: "pd.Series[float]") -> str:
@@ -34,7 +35,9 @@ def _main_fit(results: Results, table: str, dataset: str, model: str) -> dict[st
 def _training(results: Results, dataset: str, model: str, replay: dict[str, Any]) -> dict[str, Any]:
     fit = _main_fit(results, "training", dataset, model)
     min_epochs = _main_fit(results, "stopping", dataset, model).get("min_epochs", 0)
-    is_papers = bool(replay) and json.loads(fit["hyperparameters"]) == replay["hyperparameters"]
+    is_papers = bool(replay) and are_alike(
+        json.loads(fit["hyperparameters"]), replay["hyperparameters"]
+    )
     return {
         "best_epoch": fit.get("best_epoch"),
         "min_epochs": min_epochs,
@@ -52,10 +55,7 @@ def _has_papers_split(results: Results, dataset: str, counts: list[int]) -> bool
 
 
 def verdicts(
-    beside: pd.DataFrame,
-    results: Results,
-    replays: Replays,
-    published_counts: dict[str, dict[str, list[int]]],
+    beside: pd.DataFrame, results: Results, replays: Replays, counts: list[int]
 ) -> pd.DataFrame:
     """From the scores `beside` the published ones. Those that neither side defines do not count."""
     defined, rows = beside.dropna(subset=["value", "published"], how="all"), []
@@ -71,8 +71,7 @@ def verdicts(
             "largest_difference": differences[worst],
             "measure": worst,
         }
-        row |= _training(results, dataset, model, replays[dataset].get(model, {}))
-        counts = published_counts[dataset]["preprocessed"]
+        row |= _training(results, dataset, model, replays.get(model, {}))
         row["replayed"] &= _has_papers_split(results, dataset, counts)
         rows.append(row)
     table = pd.DataFrame(rows, columns=COLUMNS.split())

@@ -10,14 +10,13 @@ import numpy as np
 import pandas as pd
 
 from itemfair._analyses.inputs import Measures, Runs, Scoring, Split, Tables
-from itemfair._analyses.trace.compute import TABLES as TRACED
-from itemfair._measures.lists import Lists
+from itemfair._analyses.parts import BY_EPOCH
 from itemfair._measures.standings import levels
 from itemfair._measures.table import CORRECTED
 from itemfair._report.numbers import joined
 
 TABLES = {
-    "rival_epochs": TRACED["trace"],
+    "rival_epochs": BY_EPOCH,
     "near_ties": "dataset model seed best_epoch rivals recorded stop_was_close",
 }
 DECISIVE = ["NDCG", *(f"{name}_our" for name in CORRECTED)]
@@ -46,7 +45,7 @@ def compute(
         validated = dict(record.get("rivals", [])) | {best: record["valid_ndcg"]}
         lists = {best: scoring.lists(run)}
         for epoch, matrix in zip(recorded, matrices, strict=True):
-            lists[epoch] = Lists.from_matrix(matrix.astype(np.int64), len(split.items))
+            lists[epoch] = scoring.of_matrix(matrix.astype(np.int64))
         scores = {epoch: scoring.scores(each, k) for epoch, each in lists.items()}
         by_epoch.setdefault(model, list(scores.values()))
         for epoch in sorted(scores):

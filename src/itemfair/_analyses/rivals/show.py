@@ -17,13 +17,8 @@ def tables(study: Outline) -> dict[str, Table]:
     return study.each("rivals", _table, trained)
 
 
-def of_first_seed(results: Results, name: str, dataset: str) -> pd.DataFrame:
-    rows = results.table(name, dataset)
-    return rows[rows["seed"] == rows.groupby("model")["seed"].transform("first")]
-
-
 def _values(results: Results, dataset: str, model: str, name: str) -> "pd.Series[float]":
-    rows = of_first_seed(results, "rival_epochs", dataset)
+    rows = results.of_first_seed("rival_epochs", dataset)
     return rows["value"][(rows["model"] == model) & (rows["measure"] == name)].dropna()
 
 
@@ -35,7 +30,7 @@ def _count(fit: Any) -> str:
 
 def _table(results: Results, dataset: str) -> str:
     rows = []
-    for fit in of_first_seed(results, "near_ties", dataset).itertuples():
+    for fit in results.of_first_seed("near_ties", dataset).itertuples():
         scores = [_values(results, dataset, fit.model, name) for name in _SHOWN]
         ranges = [number(span(values, ".4f")) if len(values) else "n/a" for values in scores]
         is_unknown = fit.rivals and not fit.recorded
@@ -55,7 +50,7 @@ def _unrecorded(fits: pd.DataFrame) -> list[str]:
 
 
 def finding(results: Results, dataset: str) -> str:
-    fits, name = of_first_seed(results, "near_ties", dataset), "QF_our"
+    fits, name = results.of_first_seed("near_ties", dataset), "QF_our"
     if not fits["rivals"].any():
         return f"On {dataset}, no network has a rival epoch."
     ranges = {x: _values(results, dataset, x, name) for x in fits["model"][fits["recorded"] > 0]}
@@ -73,7 +68,7 @@ def finding(results: Results, dataset: str) -> str:
 def summary(results: Results, study: Outline) -> list[str]:
     lines = []
     for dataset in study.datasets:
-        fits = of_first_seed(results, "near_ties", dataset)
+        fits = results.of_first_seed("near_ties", dataset)
         if (close := _close(fits)) and not study.config["training"]["past_near_ties"]:
             lines.append(
                 f"On {dataset}, a near tie ended the training of {joined(close)}. For the rival "

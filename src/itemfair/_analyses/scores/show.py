@@ -1,6 +1,8 @@
 """The main tables, and who leads in them."""
 
 from collections import Counter
+from functools import partial
+from itertools import product
 
 from itemfair._measures.standings import TRADEOFF, best_runs
 from itemfair._measures.table import BY_NAME, FAIRNESS, RELEVANCE
@@ -12,7 +14,14 @@ _MAIN = ["NDCG", "HR", "Jain_our", "QF_our", "Gini_our"]
 
 
 def tables(study: Outline) -> dict[str, Table]:
-    return study.each("scores", _scores)
+    found = study.each("scores", _scores, reads=["scores", "comparisons"])
+    for k in study.further_cutoffs:
+        found |= study.each(f"scores_at{k}", partial(_further_scores, k=k))
+    return found
+
+
+def _further_scores(results: Results, dataset: str, k: int) -> str:
+    return latex.score_table(results.scores_at(dataset, k))
 
 
 def _scores(results: Results, dataset: str) -> str:
@@ -64,9 +73,9 @@ def finding(results: Results, dataset: str) -> str:
 
 def summary(results: Results, study: Outline) -> list[str]:
     texts = []
-    for dataset in study.datasets:
-        scores = results.wide("scores", dataset)[_MAIN]
-        scores.index.name, scores.columns.name = None, f"{dataset}, k = {study.config['k']}"
+    for dataset, k in product(study.datasets, [study.config["k"], *study.further_cutoffs]):
+        scores = results.scores_at(dataset, k)[_MAIN]
+        scores.index.name, scores.columns.name = None, f"{dataset}, k = {k}"
         scores.columns = scores.columns.map(lambda x: ("↑ " if BY_NAME[x].sign > 0 else "↓ ") + x)
         texts.append(scores.to_string(float_format="{:.4f}".format, na_rep="n/a", col_space=11))
     return texts

@@ -16,6 +16,7 @@ TABLES = {
     "seed_spread": "dataset model measure seeds mean std min max",
     "seed_stability": "dataset measure seeds tau_mean tau_min same_best",
 }
+READS = ["scores"]
 
 
 def seed_spread(scores: pd.DataFrame) -> pd.DataFrame:
@@ -51,6 +52,7 @@ class Seeds:
 def compute(settings: Seeds, results: Results, parts: list[Path]) -> Tables:
     """A model that draws nothing at random has its one score under every seed."""
     main, further = results.table("scores"), gathered(parts, "scores", TABLES["seed_scores"])
+    further = further[further["k"].isin(main["k"])]
     fixed = main[~main["model"].isin(settings.networks)]
     pieces = [main.assign(seed=settings.seeds[0])]
     for seed in settings.seeds[1:]:

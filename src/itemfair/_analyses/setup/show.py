@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from functools import partial
 from math import prod
 from typing import Any
 
@@ -20,10 +21,12 @@ _QUIRKS = {
 
 def tables(study: Outline) -> dict[str, Table]:
     grids = {name: entry.get("grid", {}) for name, entry in study.config["model_catalogue"].items()}
+    counts = {name: x for name, x in study.published_counts.items() if name in study.models}
+    spaces = {"search_spaces": Table(partial(_search_spaces, grids=grids), reads=[])}
     return {
-        "datasets": lambda results: _datasets(results, study),
-        **({"search_spaces": lambda _: _search_spaces(grids)} if any(grids.values()) else {}),
-        **study.each("hyperparameters", _hyperparameters),
+        "datasets": Table(partial(_datasets, published=counts), reads=["datasets"]),
+        **(spaces if any(grids.values()) else {}),
+        **study.each("hyperparameters", _hyperparameters, reads=["training", "search"]),
     }
 
 
@@ -37,14 +40,14 @@ def has_published_counts(study: Outline) -> bool:
     return any(dataset in study.published_counts for dataset in study.datasets)
 
 
-def _datasets(results: Results, study: Outline) -> str:
+def _datasets(results: Results, published: Mapping[str, Mapping[str, list[int]]]) -> str:
     rows: Rows = []
-    width = 6 + has_published_counts(study)
+    width = 6 + bool(published)
     for stage, group in results.table("datasets").groupby("stage", sort=False):
         rows += [RULE] if rows else []
         for row in group.itertuples():
             counts, verdict = [row.users, row.items, row.interactions], "not used"
-            if paper := study.published_counts.get(row.dataset):
+            if paper := published.get(row.dataset):
                 verdict = "same" if paper[stage] == counts else r"\textbf{differs}"
             sparsity = rf"{100 * row.sparsity:.4f}\%"
             rows.append(
@@ -54,7 +57,7 @@ def _datasets(results: Results, study: Outline) -> str:
     return tabular("llrrrrl"[:width], header[:width], rows)
 
 
-def _search_spaces(grids: Mapping[str, Mapping[str, list[Any]]]) -> str:
+def _search_spaces(results: Results, grids: Mapping[str, Mapping[str, list[Any]]]) -> str:
     rows: Rows = []
     for model, grid in grids.items():
         rows += [r"\addlinespace"] if rows and grid else []

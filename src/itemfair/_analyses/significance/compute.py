@@ -2,9 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import combinations, count
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from scipy import sparse
 
 from itemfair import _progress as progress
 from itemfair._analyses.inputs import Measures, Runs, Scoring, Split, Tables
+from itemfair._analyses.memo import Memo
 from itemfair._arrays import Bools, Floats, Ints
 from itemfair._measures.exposure import Exposure, dcg_weights, slot_rbp, user_disparity
 from itemfair._measures.fairness import Parameters, original_scores, with_corrections
@@ -181,6 +183,7 @@ def compare_runs(
     permutations: int,
     seed: int,
     popularity: Popularity | None = None,
+    test: Callable[..., Floats] = randomisation_test,
 ) -> pd.DataFrame:
     """Test every pair of runs on every measure. The rows are one family.
 
@@ -193,9 +196,8 @@ def compare_runs(
             scores = {name: scores[name] | popularity.scores(runs[name].top(k)) for name in runs}
         for a, b in combinations(runs, 2):
             label = f"pair {next(done)} of {pairs}"
-            p = randomisation_test(
-                (runs[a], runs[b]), relevant, k, parameters, permutations, seed, popularity, label
-            )
+            pair = runs[a], runs[b]
+            p = test(pair, relevant, k, parameters, permutations, seed, popularity, label)
             for measure, p_value in zip(scores[a], p, strict=True):
                 value_a, value_b = scores[a][measure], scores[b][measure]
                 rows.append((a, b, k, measure, value_a, value_b, value_a - value_b, p_value))
@@ -212,10 +214,16 @@ class Significance:
     measures: Measures
 
 
-def compute(settings: Significance, split: Split, runs: Runs) -> Tables:
+def compute(settings: Significance, split: Split, runs: Runs, memo: Memo) -> Tables:
+    """Only the pairs with a run that has changed are tested again."""
+
+    def test(pair: tuple[Lists, Lists], *others: Any) -> Floats:
+        data = [x.tobytes() for run in pair for x in (run.user, run.position, run.item, run.rounds)]
+        return np.frombuffer(memo.recall(data, lambda: randomisation_test(pair, *others).tobytes()))
+
     scoring, k = Scoring(split, settings.measures), settings.k
     lists = {model: scoring.lists(path) for model, path in runs.items()}
     given = (scoring.relevant, [k], scoring.parameters, settings.permutations, SEED)
     warning = different_users(lists, scoring.relevant)
     notes = pd.DataFrame({"level": "warning", "note": [warning] if warning else []})
-    return {"comparisons": compare_runs(lists, *given), "notes": notes}
+    return {"comparisons": compare_runs(lists, *given, test=test), "notes": notes}

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from itemfair._analyses.inputs import Measures, Scoring, Split, Tables
-from itemfair._measures.lists import Lists
+from itemfair._analyses.parts import BY_EPOCH
 from itemfair._measures.scores import all_scores
 
-TABLES = {"trace": "dataset model seed epoch kept valid_ndcg k measure value"}
+TABLES = {"trace": BY_EPOCH}
 
 
 @dataclass(frozen=True)
@@ -23,12 +23,13 @@ class Trace:
 
 def compute(settings: Trace, split: Split, epochs: list[Path]) -> Tables:
     """The lists are those that the model would be scored on, had that epoch been kept."""
-    parameters, k, rows = Scoring(split, settings.measures).parameters, settings.k, []
+    scoring, k, rows = Scoring(split, settings.measures), settings.k, []
     for model, path in zip(settings.fitted, epochs, strict=True):
         with np.load(path) as stored:
             record, matrices = json.loads(stored["record"].item()), stored["lists"]
         for epoch, (ndcg, matrix) in enumerate(zip(record["curve"], matrices, strict=True), 1):
-            lists = Lists.from_matrix(matrix.astype(np.int64), len(split.items))
+            lists = scoring.of_matrix(matrix.astype(np.int64))
             labels = (model, record["seed"], epoch, epoch == record["best_epoch"], ndcg, k)
-            rows += [(*labels, *score) for score in all_scores(lists, None, k, parameters).items()]
+            scores = all_scores(lists, None, k, scoring.parameters)
+            rows += [(*labels, *score) for score in scores.items()]
     return {"trace": pd.DataFrame(rows, columns=TABLES["trace"].split()[1:])}

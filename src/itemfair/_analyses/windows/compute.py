@@ -9,7 +9,8 @@ import pandas as pd
 from itemfair._analyses.inputs import Measures, Scoring, Split, Tables
 from itemfair._measures.standings import by_model
 from itemfair._measures.table import BY_NAME, CORRECTED, FAIRNESS, RELEVANCE
-from itemfair._report.results import Claim, Finding, Results
+from itemfair._report.findings import Claim, Finding
+from itemfair._report.results import Results
 
 TABLES = {"windows": "dataset model first_rank last_rank measure value"}
 MODEL = "BPR"

@@ -54,9 +54,11 @@ def _remedy(kind: Kind, width: int) -> str:
             f"{option(kind.header_option)}, such as {_example_header(kind, width)}."
         )
     own = " and ".join(f"--{kind.name}-{role}-column" for role in kind.required)
-    for_one = "" if kind is DATASET else f", or for this input alone with {own}"
+    naming = f"--user-column and --item-column, or for this input alone with {own}"
+    if kind is DATASET:
+        naming = "`user_column` and `item_column` in the config"
     remedy = (
-        f"If it is a header, name them with --user-column and --item-column{for_one}. If it is "
+        f"If it is a header, name them with {naming}. If it is "
         f"data, name the columns in order with {option(kind.header_option)}, such as "
         f"{_example_header(kind, width)}."
     )

@@ -35,8 +35,7 @@ def main(job: str, files: str, log_file: str, threads: str) -> int:
         from itemfair._workflow.jobs.logs import JobLog
         from itemfair._workflow.jobs.runner import run
 
-        rule = JobLog.at(log_file).rule
-        run(json.loads(job), given["files"], given["labels"], [rule, *given["outputs"]])
+        run(json.loads(job), given, JobLog.at(log_file))
     except package.InputError as error:
         log.error("%s", error)
         return 2

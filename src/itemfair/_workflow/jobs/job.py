@@ -1,19 +1,15 @@
-"""How a rule describes its job to the process that runs it."""
+"""What a job's process is told, beside its function, its settings and its files."""
 
 import json
 import os
-from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass
-from typing import Any
-
-from itemfair._workflow.records.digests import code_digest
 
 CONTEXT_KEYS = ("mirror", "offline", "device", "checkpoint_seconds")
 CONTEXT = "ITEMFAIR_CONTEXT"
 FORCED = "ITEMFAIR_FORCED"  # the rules and files that this run was told to make afresh
+EVERY_RULE = "*"
 RUNNER = "ITEMFAIR_RUNNER"
 FAILURE = " ERROR "  # begins the last entry of a failed job's log
-_WRITERS = ("itemfair._analyses.parts", "itemfair._files.writing.results")
 
 
 @dataclass(frozen=True)
@@ -28,12 +24,3 @@ class Context:
 
     def export(self) -> None:
         os.environ[CONTEXT] = json.dumps(asdict(self))
-
-
-def describe(
-    function: Callable[..., Any], settings: Any, uses: Iterable[str] | None, models: list[str]
-) -> str:
-    """A rule's tracked param. `uses` are modules that no import leads to; None tracks no code."""
-    code = None if uses is None else code_digest(function.__module__, *_WRITERS, *uses)
-    described = {"function": f"{function.__module__}:{function.__name__}", "code": code}
-    return json.dumps(described | {"settings": settings and asdict(settings), "models": models})

@@ -36,6 +36,11 @@ class JobLog:
         parts = _LAYOUT.search(path)
         return cls(path, **(parts.groupdict("") if parts else {}))
 
+    @property
+    def memo(self) -> Path:
+        """The job's own folder, for what it may use again."""
+        return Path(re.sub(r"(results/[^/]+)/logs/(.*)\.log$", r"\1/.memo/\2", self.path))
+
     def tail(self) -> str:
         try:
             with Path(self.path).open("rb") as file:

@@ -1,31 +1,32 @@
-"""Calling a job's function with what its parameters ask for, and storing the tables it returns.
+"""Calling a job's function with what its parameters ask for, and storing what it returns.
 
-`settings` and `context` are the two dataclasses. Any other parameter is the rule's input or output
-of that name, in the form of its annotation.
+That is the tables of its `part`, or else the text of each output, by name.
+
+`settings` and `context` are the two dataclasses, and `memo` is the job's `Memo`. Any other
+parameter is the rule's input or output of that name, in the form of its annotation. A library is
+imported only for a job that uses it.
 """
 
 import json
 import logging
 import os
-import sys
 from dataclasses import is_dataclass
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any, get_args, get_type_hints
+from typing import Any, get_args, get_origin, get_type_hints
 
-from itemfair._analyses.inputs import Runs
-from itemfair._analyses.parts import write_part
-from itemfair._datasets.stored import Split, read_split
-from itemfair._files.writing.results import write_csv
-from itemfair._report.results import Results
-from itemfair._workflow.jobs.job import CONTEXT, FORCED
+from itemfair._analyses.memo import Memo
+from itemfair._files.writing.atomic import sha256, write_text
+from itemfair._workflow.jobs.job import CONTEXT, EVERY_RULE, FORCED
+from itemfair._workflow.jobs.logs import JobLog
 
-Files = dict[str, list[str]]
 log = logging.getLogger(__name__)
 
 
 def _rebuilt(kind: Any, value: Any) -> Any:
     """The dataclass that `value` was before it became JSON."""
+    if get_origin(kind) is list:
+        return [_rebuilt(get_args(kind)[0], each) for each in value]
     for option in (kind, *get_args(kind)):
         if isinstance(option, type) and is_dataclass(option) and value is not None:
             fields = get_type_hints(option)
@@ -33,40 +34,52 @@ def _rebuilt(kind: Any, value: Any) -> Any:
     return value
 
 
-def _opened(kind: Any, paths: list[Path], models: list[str]) -> Any:
-    if kind is Split:
+def _opened(kind: Any, paths: list[Path], job: dict[str, Any]) -> Any:
+    if kind == list[Path]:
+        return paths
+    if kind == dict[str, Path]:
+        return dict(zip(job["models"], paths, strict=True))
+    if kind in (Path, Path | None):
+        return next(iter(paths), None)
+    if kind.__name__ == "Split":
+        from itemfair._datasets.stored import read_split
+
         return read_split(paths[0].parent)
-    if kind is Results:
-        return Results.read(paths)
-    if kind == Runs:
-        return dict(zip(models, paths, strict=True))
-    return paths if kind == list[Path] else next(iter(paths), None)
+    from itemfair._analyses.parts import read_results
+
+    return read_results(paths, job["reads"])
 
 
-def _context(names: list[str]) -> dict[str, Any]:
+def _forced_by(names: list[str]) -> str | None:
     forced = json.loads(os.getenv(FORCED, '{"names": []}'))
-    forced_by = forced["run"] if set(names) & set(forced["names"]) else None
-    return dict(json.loads(os.environ[CONTEXT]), forced_by=forced_by)
+    return forced["run"] if {EVERY_RULE, *names} & set(forced["names"]) else None
 
 
-def run(job: dict[str, Any], files: Files, labels: dict[str, Any], names: list[str]) -> None:
-    """`names` are those by which a user can force this job: its rule's and its outputs'."""
+def run(job: dict[str, Any], given: dict[str, Any], own_log: JobLog) -> None:
     function = resolve_name(job["function"])
-    paths = {name: [Path(path) for path in given] for name, given in files.items()}
-    values = {"settings": job["settings"], "context": _context(names)}
+    kinds = {name: kind for name, kind in get_type_hints(function).items() if name != "return"}
+    paths = {name: [Path(path) for path in files] for name, files in given["files"].items()}
+    forced_by = _forced_by([own_log.rule, *given["outputs"]])
+    context = dict(json.loads(os.environ[CONTEXT]), forced_by=forced_by)
+    values = {"settings": job["settings"], "context": context}
+    if "memo" in kinds:
+        common = [job["code"], job["settings"], *map(sha256, paths.get("split", []))]
+        values["memo"] = Memo(own_log.memo, json.dumps(common))
+        if forced_by:
+            values["memo"].forget_unused()
     arguments = {
-        name: _rebuilt(kind, values[name])
-        if name in values
-        else _opened(kind, paths[name], job["models"])
-        for name, kind in get_type_hints(function).items()
-        if name != "return"
+        name: _rebuilt(kind, values[name]) if name in values else _opened(kind, paths[name], job)
+        for name, kind in kinds.items()
     }
-    tables = function(**arguments) or {}
+    made = function(**arguments) or {}
+    if "memo" in values:
+        values["memo"].forget_unused()
     if "part" in paths:
-        for note in tables["notes"].itertuples() if "notes" in tables else ():
+        from itemfair._analyses.parts import write_part
+
+        for note in made["notes"].itertuples() if "notes" in made else ():
             log.info("%s: %s", note.level.capitalize(), note.note)
-        write_part(paths["part"][0], tables, labels)
+        write_part(paths["part"][0], made, given["labels"])
         return
-    declared = getattr(sys.modules[function.__module__], "TABLES", {})
-    for name, table in tables.items():
-        write_csv(paths[name][0], table[declared[name].split()] if declared else table)
+    for output, text in made.items():
+        write_text(paths[output][0], text)

@@ -1,83 +1,71 @@
-"""The jobs that draw an analysis's figures, and write and compile the report."""
+"""The jobs that make a table, and draw an analysis's figures."""
 
-import logging
-import shutil
-import subprocess
 import tempfile
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any, Self
 
-from itemfair._analyses import registry
-from itemfair._errors import InputError
-from itemfair._files.writing.atomic import read_json, replacing, write_text
-from itemfair._report.document import offered, render
-from itemfair._report.outline import Figure, Outline, Table
-from itemfair._report.results import Results
+from itemfair._analyses.memo import Memo
+from itemfair._files.writing.atomic import replacing
+from itemfair._files.writing.results import csv_text
+from itemfair._report.outline import Reads, Results
 from itemfair._report.style import saved
 
-_PASSES = 3  # the table of contents moves the pages that it lists
-log = logging.getLogger(__name__)
+
+@dataclass(frozen=True)
+class Call:
+    """A function and its bound values, which are all of the config that it can depend on."""
+
+    function: str
+    arguments: list[Any]
+    keywords: dict[str, Any]
+
+    @classmethod
+    def of(cls, function: Callable[..., Any]) -> Self:
+        bound = partial(function)
+        name = f"{bound.func.__module__}:{bound.func.__qualname__}"
+        if "<" in name:
+            raise TypeError(f"No job can call {name}. Make it a function of its module.")
+        return cls(name, list(bound.args), bound.keywords)
+
+    def __call__(self, *more: Any) -> Any:
+        return resolve_name(self.function)(*self.arguments, *more, **self.keywords)
 
 
-def figures_of(analysis: str, study: Outline) -> list[Figure]:
-    return list(offered(registry.module(analysis, "show"), "figures", study))
-
-
-def figure_names(study: Outline) -> set[str]:
-    analyses = registry.ANALYSES if study.models else []
-    return {figure.name for analysis in analyses for figure in figures_of(analysis, study)}
-
-
-def also_read(analysis: str) -> list[str]:
-    """The other analyses' result tables that its figures need."""
-    return list(getattr(registry.module(analysis, "show"), "ALSO_READ", []))
-
-
-def latex_tables(study: Outline) -> dict[str, Table]:
-    shows = registry.modules("show")
-    return {name: x for show in shows for name, x in offered(show, "tables", study).items()}
+def table(settings: Call, results: Results) -> dict[str, str]:
+    return {"tex": settings(results)}
 
 
 @dataclass(frozen=True)
 class Drawing:
-    analysis: str
-    study: Outline
-
-
-def draw(settings: Drawing, results: Results, figures: list[Path]) -> None:
-    for figure, path in zip(figures_of(settings.analysis, settings.study), figures, strict=True):
-        with saved(path) as canvas:
-            figure.draw(canvas, results, figure.subject)
+    draw: Call
+    subject: str
+    reads: Reads
+    measures: Sequence[str] | None
 
 
 @dataclass(frozen=True)
-class Document:
-    study: Outline
-    texts: str  # a digest of the templates and captions
+class Drawings:
+    figures: list[Drawing]
 
 
-def document(settings: Document, results: Results, provenance: Path, tex: Path) -> None:
-    for name, table in latex_tables(settings.study).items():
-        write_text(tex.parent / f"tables/{name}.tex", table(results))
-    facts = read_json(provenance)
-    shows, paper = registry.modules("show"), len(registry.PAPER)
-    write_text(tex, render(shows[:paper], shows[paper:], settings.study, results, facts))
+def draw(settings: Drawings, results: Results, figures: list[Path], memo: Memo) -> None:
+    """A figure is given only the rows that it shows, and is drawn again only if those change."""
+    for figure, path in zip(settings.figures, figures, strict=True):
+        shown = {name: results.table(name) for name in figure.reads or []}
+        for name, rows in shown.items():
+            if figure.measures and "measure" in rows:
+                shown[name] = rows[rows["measure"].isin(figure.measures)]
+        data = [text.encode() for text in (path.name, *map(csv_text, shown.values()))]
+        with replacing(path) as temporary:
+            temporary.write_bytes(memo.recall(data, partial(_drawn, figure, Results(shown))))
 
 
-def typeset(tex: Path, pdf: Path) -> None:
+def _drawn(figure: Drawing, results: Results) -> bytes:
     with tempfile.TemporaryDirectory() as scratch:
-        flags = ["-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape"]
-        for _ in range(_PASSES):
-            command = ["pdflatex", *flags, f"-output-directory={scratch}", tex.name]
-            done = subprocess.run(command, cwd=tex.parent, capture_output=True, errors="replace")
-            if done.returncode:
-                break
-        log.info("%s", done.stdout)
-        if done.returncode:
-            cause = next((line for line in done.stdout.splitlines() if line.startswith("!")), "")
-            raise InputError(
-                f"pdflatex failed on {tex}: {cause} The results are complete. If a package is "
-                "missing, install it (Debian: apt-get install texlive-latex-recommended)."
-            )
-        with replacing(pdf) as temporary:
-            shutil.copyfile(Path(scratch, tex.with_suffix(".pdf").name), temporary)
+        with saved(path := Path(scratch, "figure.pdf")) as canvas:
+            figure.draw(canvas, results, figure.subject)
+        return path.read_bytes()

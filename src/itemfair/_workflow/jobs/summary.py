@@ -4,9 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from itemfair._analyses.parts import Tables, gathered
+from itemfair._files.writing.rows import rows_text, stored_rows
 from itemfair._workflow.records.missing import Missing
 
 NOTES = {"notes": "dataset model level note"}
@@ -24,19 +22,25 @@ class Notes:
     missing: list[dict[str, Any]]
 
 
-def tables(settings: Gather, parts: list[Path]) -> Tables:
-    return {name: gathered(parts, name, columns) for name, columns in settings.columns.items()}
+def tables(settings: Gather, parts: list[Path]) -> dict[str, str]:
+    return {
+        name: rows_text(stored_rows(parts, name), columns.split())
+        for name, columns in settings.columns.items()
+    }
 
 
-def notes(settings: Notes, parts: list[Path]) -> Tables:
-    """Any job may leave notes. Those on one dataset and model stand together."""
+def notes(settings: Notes, parts: list[Path]) -> dict[str, str]:
+    """Any job may leave notes. Each stands once, and those on one dataset and model together."""
     rows = [
         (each.dataset, each.model, "warning", f"The results lack {each.what}. {each.cause}")
         for each in (Missing(**fields) for fields in settings.missing)
     ]
-    rows += gathered(parts, "notes", NOTES["notes"]).fillna("").to_numpy().tolist()
-    table = pd.DataFrame(rows, columns=NOTES["notes"].split())
+    rows += [
+        (row.get("dataset", ""), row.get("model") or "", row["level"], row["note"])
+        for row in stored_rows(parts, "notes")
+    ]
     order = [(dataset, name) for dataset, names in settings.models.items() for name in ["", *names]]
     places = {pair: place for place, pair in enumerate(order)}
-    table.index = [places.get(pair, -1) for pair in zip(table.dataset, table.model, strict=True)]
-    return {"notes": table.sort_index(kind="stable")}
+    rows, columns = sorted(dict.fromkeys(rows), key=lambda x: places.get(x[:2], -1)), NOTES["notes"]
+    named = [dict(zip(columns.split(), row, strict=True)) for row in rows]
+    return {"notes": rows_text(named, columns.split())}

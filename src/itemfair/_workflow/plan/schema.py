@@ -70,7 +70,8 @@ def typed(value: Any, schema: Mapping[str, Any], definitions: Mapping[str, Any])
 
 def validate(instance: Any, schema: Mapping[str, Any], above: list[str]) -> None:
     for error in Draft202012Validator(schema).iter_errors(instance):
-        raise InputError(_explain(error, ".".join(map(str, [*above, *error.absolute_path]))))
+        keys = [key for key in error.absolute_path if isinstance(key, str)]  # no place in a list
+        raise InputError(_explain(error, ".".join([*above, *keys])))
 
 
 def _explain(error: ValidationError, where: str) -> str:

@@ -3,7 +3,7 @@
 import itertools
 import re
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import fields, replace
 from functools import cache
@@ -72,7 +72,8 @@ class Study:
         self.record = MissingRecord(Path(self.results))
         self.missing = self.record.found_by_this_command()
         self.seeds: list[int] = config["seeds"]
-        self.k: int = config["k"]
+        self.cutoffs: list[int] = config["k"]
+        self.k = config["k"] = self.cutoffs[0]  # that of every analysis but the scores
         self.has_latex = shutil.which("pdflatex") is not None
 
         models, external = config["models"], config["external_runs"]
@@ -136,9 +137,12 @@ class Study:
         published = [dataset for dataset in self.datasets if self._is_comparable(dataset)]
         missing = [each.what for each in self.missing]
         quirks = [dataset for dataset in self.datasets if self.is_as_published(dataset)]
-        return Outline(
-            config, self.models, published, self.published_counts, self.networks, missing, quirks
-        )
+        known = (self.models, published, self.published_counts, self.networks, missing, quirks)
+        return Outline(config, *known, self.cutoffs[1:], INFERRED_DECIMALS)
+
+    def as_configured(self) -> Config:
+        """The config of the outline, with every cut-off."""
+        return self.outline.config | ({"k": self.cutoffs} if len(self.cutoffs) > 1 else {})
 
     def _is_comparable(self, dataset: str) -> bool:
         """Whether the paper has scores to set beside this dataset's."""
@@ -221,7 +225,7 @@ class Study:
     def fit(self, dataset: str, model: str, seed: str | None = None) -> Training:
         traced = self.k if self.config["training"]["trace"] and model in self.trained else 0
         rivalry = _filled(Rivalry, self.config["training"]) if model in self.trained else None
-        depth = max(DEPTH, self.k + 1)
+        depth = max(DEPTH, max(self.cutoffs) + 1)
         return Training(Fit(self.recipe(dataset, model, seed), depth, traced, rivalry), not seed)
 
     def grid(self, dataset: str, model: str) -> Grid:
@@ -231,7 +235,7 @@ class Study:
         source = self.config["external_runs"][self.names[model]][dataset]
         source = {"path": source} if isinstance(source, str) else source
         users = {"users_sha256": _content(source["users"])} if "users" in source else {}
-        path, scored = source["path"], ([self.k], self.measures(dataset))
+        path, scored = source["path"], (self.cutoffs, self.measures(dataset))
         return ExternalRun(path, _content(path), source | users, *scored)
 
     def _measures(self, dataset: str) -> Measures:
@@ -250,18 +254,23 @@ class Study:
 
     def settings(self, kind: type, dataset: str | None) -> Any:
         """A dataclass, filled by its fields' names from the config and the dataset's facts."""
-        values = self.config | {"networks": self.networks, "comparable": self.outline.published}
-        if not dataset:
-            replays = {name: self.replays(name) for name in self.outline.published}
-            values |= {"replays": replays, "published_counts": self.published_counts}
-        else:
-            histogram = self.paper.histograms[dataset] if self.splits_as_in_paper(dataset) else None
-            values |= {"published_ties": self.has_published_ties(dataset)}
-            values |= {"published_histogram": histogram}
-            values |= {"fitted": list(self.network_files(dataset, "{}").values())}
-            values |= {"dataset": dataset, "published": self.published_counts.get(dataset)}
-            values |= {"definition": self.definition(dataset), "measures": self.measures(dataset)}
-        return _filled(kind, values)
+        facts: dict[str, Callable[[Any], Any]] = {
+            "dataset": str,
+            "definition": self.definition,
+            "measures": self.measures,
+            "groups": self.group_file,
+            "replays": self.replays,
+            "fitted": lambda name: list(self.network_files(name, "{}").values()),
+            "published": self.published_counts.get,
+            "published_ties": self.has_published_ties,
+            "published_histogram": self._published_histogram,
+        }
+        values = self.config | {"networks": self.networks, "cutoffs": self.cutoffs}
+        asked = (field.name for field in fields(kind) if field.name in facts)
+        return _filled(kind, values | {name: facts[name](dataset) for name in asked})
+
+    def _published_histogram(self, dataset: str) -> list[int] | None:
+        return self.paper.histograms[dataset] if self.splits_as_in_paper(dataset) else None
 
     def own_files(self) -> dict[str, str | None]:
         """The digests of the user's embeddings, groups and runs."""

@@ -14,7 +14,7 @@ from typing import IO
 from snakemake.exceptions import WorkflowError
 
 from itemfair._errors import InputError
-from itemfair._workflow.jobs.job import FORCED
+from itemfair._workflow.jobs.job import EVERY_RULE, FORCED
 from itemfair._workflow.jobs.logs import JobLog
 from itemfair._workflow.plan.stored_splits import check_stored_splits
 from itemfair._workflow.plan.study import Study
@@ -76,10 +76,10 @@ class FirstPass:
             raise WorkflowError(f"{messages.INCOMPLETE} {messages.missing(self._found())}")
 
     def _export_forced(self, planned: list[PlannedJob]) -> None:
-        """Tell the jobs which of them must not take their fit from the store."""
+        """Tell the jobs which of them must take nothing from the store, or from their memo."""
         forces_all, names = self._engine.forced()
         rules = {JobLog.at(job.log).rule for job in planned if job.rule in names}  # if renamed
-        forced = finding.MODEL_RULES if forces_all else [*map(os.path.relpath, names), *rules]
+        forced = [EVERY_RULE] if forces_all else [*map(os.path.relpath, names), *rules]
         os.environ[FORCED] = json.dumps({"run": uuid.uuid4().hex, "names": forced})
 
     def _look_for_data(self, planned: list[PlannedJob]) -> None:
@@ -137,3 +137,5 @@ class FirstPass:
         rules = {JobLog.at(job.log).rule for job in self._engine.all_jobs()}
         if "document" in rules:
             messages.say(messages.summary(self._study, with_pdf="pdf" in rules))
+        elif datasets := [x for x in self._study.datasets if f"table_scores_{x}" in rules]:
+            messages.say(messages.scores_alone(self._study, datasets))

@@ -16,11 +16,10 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from itemfair._analyses.parts import gathered
 from itemfair._workflow.plan.study import Study
 from itemfair._workflow.session import undocumented
 from itemfair._workflow.session.events import Job, JobEvents
-from itemfair._workflow.session.messages import INCOMPLETE, warnings
+from itemfair._workflow.session.messages import INCOMPLETE, warnings_in
 from itemfair._workflow.session.signals import SIGNALS
 from itemfair._workflow.session.undocumented import Engine
 
@@ -94,7 +93,7 @@ class Progress:
         if job.log is None:
             return [job.rule, "", ""]
         seed = f" (seed {job.log.seed})" if job.log.seed else ""
-        return [job.rule, job.log.dataset, self._study.names.get(job.log.model, "") + seed]
+        return [job.log.rule, job.log.dataset, self._study.names.get(job.log.model, "") + seed]
 
     def _view(self) -> Group:
         jobs, total = Table.grid(padding=(0, 2)), Table.grid(padding=(0, 2))
@@ -116,8 +115,7 @@ class Progress:
         """At once, because hours of training may follow."""
         if job.log and job.log.rule == "split":
             part = Path(self._study.results, job.log.dataset, "parts/split.json")
-            notes = gathered([part] if part.is_file() else [], "notes", "dataset model level note")
-            for warning in warnings(notes):
+            for warning in warnings_in([part] if part.is_file() else [], {}):
                 self._print(warning)
 
     def _report_failure(self, job: Job) -> None:
