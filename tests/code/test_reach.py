@@ -87,6 +87,7 @@ def edited(code, line, chance):
     return ast.unparse(tree)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("algorithm", SEVEN)
 def test_an_edit_of_what_a_fit_runs_counts_and_an_unused_function_does_not(algorithm, request):
     files, chance = run_by(algorithm), random.Random(algorithm)

@@ -7,6 +7,7 @@ from itemfair._files.writing.atomic import read_json
 from itemfair._workflow.records.digests import model_digest
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("algorithm", pinned.ALGORITHMS)
 def test_the_trained_scores_are_the_pinned_ones(algorithm):
     found, pins = pinned.measured(algorithm), read_json(pinned.PINS)
