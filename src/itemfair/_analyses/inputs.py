@@ -9,14 +9,10 @@ import numpy as np
 from itemfair._analyses.parts import Tables
 from itemfair._arrays import Floats, Ints
 from itemfair._datasets.stored import Split, read_run
-from itemfair._files.read import read_table
-from itemfair._files.table.kinds import EMBEDDINGS, Reading
 from itemfair._measures.fairness import Parameters
 from itemfair._measures.lists import Lists
 from itemfair._measures.relevance import Relevant
 from itemfair._measures.scores import all_scores
-from itemfair._runs.items.embeddings import read_directions
-from itemfair._runs.vocabulary import Vocabulary
 
 __all__ = ["AtK", "Counting", "Embeddings", "GroupFile", "Measures", "Runs", "Scoring"]
 __all__ += ["Split", "Tables"]
@@ -68,6 +64,19 @@ class Counting:
         return Measures(only_test_users=self.only_test_users)
 
 
+def _directions(source: Embeddings, split: Split) -> tuple[Floats, list[str]]:
+    """With the notes from reading them. Few jobs need the reader, which is slow to import."""
+    from itemfair._files.read import read_table
+    from itemfair._files.table.kinds import EMBEDDINGS, Reading
+    from itemfair._runs.items.embeddings import read_directions
+    from itemfair._runs.vocabulary import Vocabulary
+
+    path, items = Path(source.path).expanduser(), Vocabulary(split.items)
+    table = read_table(path, "", EMBEDDINGS, Reading(header=source.header))
+    directions, notes = read_directions(table, items, np.arange(len(items)))
+    return directions, [*table.found.notes, *notes]
+
+
 class Scoring:
     """All that the measures need to score a stored run."""
 
@@ -79,12 +88,9 @@ class Scoring:
             gamma=given.gamma, alpha=given.alpha, beta=given.beta, log_base=given.log_base
         )
         self.notes: list[str] = []  # from reading the embeddings
-        if source := given.embeddings:
-            path, items = Path(source.path).expanduser(), Vocabulary(split.items)
-            table = read_table(path, "", EMBEDDINGS, Reading(header=source.header))
-            directions, notes = read_directions(table, items, np.arange(len(items)))
+        if given.embeddings:
+            directions, self.notes = _directions(given.embeddings, split)
             self.parameters = replace(self.parameters, directions=directions)
-            self.notes = [*table.found.notes, *notes]
 
     def scored_lists(self, path: Path) -> tuple[Lists, Floats]:
         run, owner = read_run(path, self.split), np.arange(len(self.split.users))
