@@ -8,6 +8,7 @@ Usage: python server.py PID. It prints its address, and goes on in the backgroun
 
 import atexit
 import gc
+import io
 import marshal
 import multiprocessing
 import os
@@ -33,11 +34,22 @@ FOR_NETWORKS = "torch recbole.data.dataset"
 FORK = multiprocessing.get_context("fork")
 
 
+def use_each_once():
+    """These libraries load much of themselves at their first use."""
+    sys.modules["numba"].njit(lambda: 0)()
+    sys.modules["snakemake.cli"].get_argument_parser()
+    table = sys.modules["pandas"].read_csv(io.StringIO("a,b\nx,1\n"))
+    table.merge(table).pivot_table(index="a", values="b").to_csv()
+    figure = sys.modules["matplotlib.figure"].Figure(layout="constrained")
+    figure.subplots().plot([0, 1])
+    figure.savefig(io.BytesIO(), format="pdf")
+
+
 def import_libraries(names):
     gc.disable()
     for name in names.split():
         import_module(name)
-    sys.modules["numba"].njit(lambda: 0)()  # Numba loads most of itself at its first use
+    use_each_once()
     gc.freeze()  # or each fork's collector would copy all their memory
     gc.set_threshold(50_000)
     gc.enable()
