@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from functools import cache
 from typing import Any
 
@@ -55,6 +55,16 @@ def definitions_from(*names: str, apart_from: Collection[str] = ()) -> dict[str,
     }
 
 
+@cache
+def _named_by(name: str) -> tuple[str, Iterable[int], list[str]]:
+    """Its module, the places of the statements that it may mean, and the attributes after that."""
+    module, path = split_name(name)
+    statements = statements_of(module)
+    if not path or path[0] in _BY_TEXT:
+        return module, range(len(statements)), []
+    return module, [place for place, x in enumerate(statements) if path[0] in x.binds], path[1:]
+
+
 class _Reach:
     def __init__(self, apart_from: Collection[str]) -> None:
         self.places: dict[str, set[int]] = defaultdict(set)  # of the statements, by module
@@ -63,16 +73,14 @@ class _Reach:
         self._followed: set[str] = set()
 
     def follow(self, name: str) -> None:
-        module, path = split_name(name)
-        if module in self._ignored or name in self._followed:
+        if name in self._followed:
             return
         self._followed.add(name)
-        self._import(module)
-        for place, statement in enumerate(statements_of(module)):
-            if not path or path[0] in _BY_TEXT:
-                self._take(module, place)
-            elif path[0] in statement.binds:
-                self._take(module, place, path[1:])
+        module, places, attributes = _named_by(name)
+        if module not in self._ignored:
+            self._import(module)
+            for place in places:
+                self._take(module, place, attributes)
 
     def _import(self, module: str) -> None:
         if module in self._ignored or module in self._imported:
@@ -83,7 +91,7 @@ class _Reach:
             if statement.has_effect:
                 self._take(module, place)
             elif statement.is_import:
-                self._import(split_name(statement.imports[0])[0])
+                self._import(_named_by(statement.imports[0])[0])
 
     def _take(self, module: str, place: int, attributes: Collection[str] = ()) -> None:
         statement = statements_of(module)[place]
