@@ -33,7 +33,7 @@ _HALF_WRITTEN = shutil.ignore_patterns("*.pyc.*", "*.tmp.*", "*.partial")
 
 def start_warm_server(owner):
     """Gives the address of warm/server.py, which ends with the process whose id is `owner`."""
-    variables = _variables() | {"NUMBA_NUM_THREADS": "1", "PYTHONPATH": ""}
+    variables = _variables() | {"NUMBA_NUM_THREADS": "1", "PYTHONPATH": str(ROOT / "src")}
     command = [sys.executable, _WARM / "server.py", str(owner)]
     return subprocess.check_output(
         command, env=variables, stdin=subprocess.DEVNULL, text=True
@@ -51,6 +51,15 @@ def _copy_file(source, target):
 def _variables():
     """Without bytecode, each job would compile the package anew."""
     return {name: x for name, x in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+
+
+def _package(folder):
+    """The content of each file of its source."""
+    found, source = {}, os.path.join(folder, "src")
+    for parent, folders, files in os.walk(source):
+        folders[:] = set(folders) - {"__pycache__"}
+        found |= {(parent.removeprefix(source), x): Path(parent, x).read_bytes() for x in files}
+    return found
 
 
 def _settings(cores):
@@ -126,7 +135,11 @@ class Project:
 
     def _warm_variables(self):
         paths = os.pathsep.join([str(_WARM), os.getenv("PYTHONPATH", "")]).rstrip(os.pathsep)
-        return _variables() | {warm_client.ADDRESS: self._server, "PYTHONPATH": paths}
+        variables = _variables() | {warm_client.ADDRESS: self._server, "PYTHONPATH": paths}
+        # The server's kernels have chosen their cache already.
+        if _package(self.folder) == _package(ROOT) and "NUMBA_CACHE_DIR" not in variables:
+            variables[warm_client.UNEDITED] = "1"
+        return variables
 
     def _run_warm(self, command, output):
         variables, streams = self._warm_variables(), [output.fileno()] * 2
@@ -155,11 +168,8 @@ class Project:
 
     def take_insertion_from(self, finished):
         """That experiment uses no data, and its figures take longest to draw."""
-        for pattern in ("results/t/**/insertion.*", "reports/t/figures/*_exposed_*.pdf"):
-            for path in finished.folder.glob(pattern):
-                copy = self.folder / path.relative_to(finished.folder)
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                shutil.copy(path, copy)
+        memo = "results/t/.memo/draw_insertion"
+        shutil.copytree(finished.folder / memo, self.folder / memo)
 
     def keep_figures(self, pattern):
         """Drawing is slow. These figures are now drawn again only if their tables change."""

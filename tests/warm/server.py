@@ -1,14 +1,13 @@
-"""A Python that has imported the large libraries, and forks to run each command that it is sent.
+"""Pythons that have imported the large libraries, and fork to run each command that they are sent.
 
 On the tests' small data, Snakemake and its jobs spend most of their time importing. Each command
-still gets a process of its own, and imports itemfair itself, from the project that is under test.
+still gets a process of its own.
 
 Usage: python server.py PID. It prints its address, and goes on in the background until PID ends.
 """
 
 import atexit
 import gc
-import io
 import marshal
 import multiprocessing
 import os
@@ -18,38 +17,18 @@ import socket
 import sys
 import tempfile
 from contextlib import suppress
-from importlib import import_module
 from multiprocessing.connection import wait
 
 import psutil
-from warm_client import WITH_TORCH
+from stages import STAGES, forget_package
+from warm_client import UNEDITED
 
-LIBRARIES = """
-    filelock jinja2 jsonschema matplotlib.backends.backend_pdf matplotlib.figure numba
-    fontTools.subset ortools.graph.python.min_cost_flow pandas pooch pyarrow.csv pyarrow.dataset
-    pyarrow.parquet requests rich.live rich.table scipy.optimize scipy.stats smart_open
-    snakemake.cli snakemake.report snakemake_executor_plugin_slurm statsmodels.stats.multitest
-"""
-FOR_NETWORKS = "torch recbole.data.dataset"
 FORK = multiprocessing.get_context("fork")
 
 
-def use_each_once():
-    """These libraries load much of themselves at their first use."""
-    sys.modules["numba"].njit(lambda: 0)()
-    sys.modules["snakemake.cli"].get_argument_parser()
-    table = sys.modules["pandas"].read_csv(io.StringIO("a,b\nx,1\n"))
-    table.merge(table).pivot_table(index="a", values="b").to_csv()
-    figure = sys.modules["matplotlib.figure"].Figure(layout="constrained")
-    figure.subplots().plot([0, 1])
-    figure.savefig(io.BytesIO(), format="pdf")
-
-
-def import_libraries(names):
+def prepare(load):
     gc.disable()
-    for name in names.split():
-        import_module(name)
-    use_each_once()
+    load()
     gc.freeze()  # or each fork's collector would copy all their memory
     gc.set_threshold(50_000)
     gc.enable()
@@ -66,9 +45,12 @@ def run_as_python(arguments, folder, variables, group, streams):
     os.environ.clear()
     os.environ.update(variables)
     sys.path[:0] = filter(None, variables.get("PYTHONPATH", "").split(os.pathsep))
-    sys.modules["numba"].config.CACHE_DIR = variables.get("NUMBA_CACHE_DIR", "")
+    forget_package(UNEDITED in variables)
+    if "numba" in sys.modules:
+        sys.modules["numba"].config.CACHE_DIR = variables.get("NUMBA_CACHE_DIR", "")
     # As in a new process, so that a draw without a seed differs from run to run.
-    sys.modules["numpy"].random.seed()
+    if "numpy" in sys.modules:
+        sys.modules["numpy"].random.seed()
     if "torch" in sys.modules:
         sys.modules["torch"].default_generator.seed()
     flag, *sys.argv = arguments
@@ -114,20 +96,20 @@ def serve(listener, owner):
 
 def main(owner):
     folder = tempfile.mkdtemp()  # a socket's path must be short
-    addresses = (f"{folder}/socket", f"{folder}/socket{WITH_TORCH}")
-    plain, with_torch = (socket.create_server(x, family=socket.AF_UNIX) for x in addresses)
-    print(addresses[0], flush=True)
+    listeners = [socket.create_server(f"{folder}/{x}", family=socket.AF_UNIX) for x in STAGES]
+    print(folder, flush=True)
     if os.fork():
         return
     os.dup2(2, 1)  # which ends the output that the caller waits for
-    import_libraries(LIBRARIES)
-    # A fork's time follows the process's memory, so only the networks get a server with torch.
-    if os.fork():
-        serve(plain, owner)
-        shutil.rmtree(folder)
-    else:
-        import_libraries(FOR_NETWORKS)
-        serve(with_torch, owner)
+    for load in STAGES.values():
+        listener = listeners.pop(0)
+        prepare(load)
+        if not listeners or os.fork():
+            for other in listeners:  # so that a command is refused if its server has failed
+                other.close()
+            serve(listener, owner)
+            shutil.rmtree(folder, ignore_errors=True)
+            os._exit(0)  # torch's finalisers fail without `atexit`
 
 
 if __name__ == "__main__":

@@ -10,8 +10,7 @@ is_job = arguments[:1] == ["-P"] and arguments[1].endswith("__main__.py")
 is_job_of_version_1 = arguments[:2] == ["-m", "itemfair._jobs"]
 is_snakemake = arguments[:2] == ["-m", "snakemake"]
 if is_snakemake or ((is_job or is_job_of_version_1) and COLD_JOBS not in os.environ):
-    trains = any(x.endswith(".log") and ("train" in x or "trial" in x) for x in arguments)
-    status = call(arguments, os.path.realpath("."), dict(os.environ), [1, 2], with_torch=trains)
+    status = call(arguments, os.path.realpath("."), dict(os.environ), [1, 2])
     if status < 0:
         os.kill(os.getpid(), -status)
     os._exit(status)

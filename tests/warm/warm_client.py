@@ -1,24 +1,41 @@
-"""Sends a command to server.py. Every job imports this, so it uses only small modules."""
+"""Sends a command to server.py. Every job imports this, so it uses only built-in modules."""
 
+import _socket  # importing `socket` would double the time that this process takes
 import marshal
 import os
-import socket
+import sys
 
 ADDRESS = "ITEMFAIR_TEST_SERVER"
 COLD_JOBS = "ITEMFAIR_TEST_COLD_JOBS"  # if set, only Snakemake's own processes are forked
-WITH_TORCH = "-torch"  # ends the second server's address
+UNEDITED = "ITEMFAIR_TEST_UNEDITED"  # set if the project's package equals the checkout's
 
 
-def call(arguments, folder, variables, streams, timeout=None, with_torch=False):
+def stage_for(arguments, variables):
+    """The smallest of the servers in stages.py that has what this command imports."""
+    log = next((x.rpartition("/logs/")[2] for x in arguments if x.endswith(".log")), "")
+    if "train" in log or "trial" in log:
+        return "networks"
+    if not log or UNEDITED not in variables or any(x in log for x in ("draw", "solve", "search")):
+        return "all else"
+    return "gathering" if "jobs.summary:" in arguments[2] else "tables"
+
+
+def call(arguments, folder, variables, streams, timeout=None):
     """Run `python *arguments`, writing to the two descriptors `streams`, and return its status."""
     command = {"arguments": arguments, "folder": str(folder), "variables": variables}
     command["group"] = os.getpgrp()
-    with socket.socket(socket.AF_UNIX) as connection:
+    descriptors = b"".join(number.to_bytes(4, sys.byteorder) for number in streams)
+    connection = _socket.socket(_socket.AF_UNIX)
+    try:
         connection.settimeout(timeout)
-        connection.connect(variables[ADDRESS] + (WITH_TORCH if with_torch else ""))
+        connection.connect(f"{variables[ADDRESS]}/{stage_for(arguments, variables)}")
         # At once if it fits, so that a test which stops this process does not hold up the server.
         message = b"." + marshal.dumps(command)
-        if rest := message[socket.send_fds(connection, [message], streams) :]:
+        sent = connection.sendmsg(
+            [message], [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, descriptors)]
+        )
+        if rest := message[sent:]:
             connection.sendall(rest)
-        with connection.makefile() as answer:
-            return int(answer.readline())
+        return int(connection.recv(16))
+    finally:
+        connection.close()
