@@ -17,12 +17,20 @@ _READER = Path(syntax.__file__).read_bytes()
 
 
 @cache
+def _names_in(package: str) -> set[str]:
+    folder = SOURCE / package.replace(".", "/")
+    return {path.stem for path in folder.iterdir()} if folder.is_dir() else set()
+
+
+@cache
 def file_of(module: str) -> Path | None:
     """None for a name that is no module of ours."""
+    package, _, name = module.rpartition(".")
+    # Most names are those of variables, which one listing rules out faster than the disk would.
+    if module.partition(".")[0] != "itemfair" or name not in _names_in(package):
+        return None
     place = SOURCE.joinpath(*module.split("."))
-    files = (place.with_suffix(".py"), place / "__init__.py")
-    is_ours = module.partition(".")[0] == "itemfair"
-    return next(filter(Path.is_file, files), None) if is_ours else None
+    return next(filter(Path.is_file, (place.with_suffix(".py"), place / "__init__.py")), None)
 
 
 def split_name(name: str) -> tuple[str, list[str]]:

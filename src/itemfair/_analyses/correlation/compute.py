@@ -3,6 +3,7 @@
 import math
 from functools import cache
 from itertools import combinations, permutations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -49,6 +50,19 @@ def exact_p(a: Floats, b: Floats) -> float:
     return float((agreement >= agreement[0]).mean())
 
 
+class _Test(NamedTuple):
+    tau: float
+    p: float
+    p_exact: float
+
+
+@cache
+def _test(a: tuple[float, ...], b: tuple[float, ...]) -> _Test:
+    """Cached, because many measures rank the models alike."""
+    tau, p = kendall(a, b)
+    return _Test(tau, p, exact_p(np.array(a), np.array(b)))
+
+
 def _with_corrections(p: list[float]) -> Floats:
     """A family with a p that is not known cannot be corrected."""
     family = np.full(len(p), np.nan) if np.isnan(p).any() else np.array(p)
@@ -61,12 +75,12 @@ def compute(results: Results) -> Tables:
     for dataset, scores in results.table("scores").groupby("dataset", sort=False):
         ranked = usable_rankings(by_model(scores))
         pairs = list(combinations(ranked, 2))
-        tests = [kendall(ranked[a], ranked[b]) for a, b in pairs]
-        papers = _with_corrections([test.pvalue for test in tests])
-        exact = _with_corrections([exact_p(ranked[a], ranked[b]) for a, b in pairs])
+        tests = [_test(tuple(ranked[a]), tuple(ranked[b])) for a, b in pairs]
+        papers = _with_corrections([test.p for test in tests])
+        exact = _with_corrections([test.p_exact for test in tests])
         for pair, test, p, p_exact in zip(pairs, tests, papers, exact, strict=True):
-            rows["correlations"].append((dataset, *pair, test.statistic, *p))
-            rows["correlations_exact"].append((dataset, *pair, *test, *p_exact))
+            rows["correlations"].append((dataset, *pair, test.tau, *p))
+            rows["correlations_exact"].append((dataset, *pair, test.tau, test.p, *p_exact))
     return {name: pd.DataFrame(rows[name], columns=TABLES[name].split()) for name in TABLES}
 
 

@@ -34,6 +34,7 @@ class Inputs:
 def record(settings: Inputs, context: Context, sources: list[Path], out: Path) -> None:
     found = [read_json(path) for path in sources]
     changes = _git("status", "--porcelain", "--untracked-files=no")
+    packages = (each.metadata for each in distributions())
     content = {
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         "commit": _git("rev-parse", "HEAD"),
@@ -44,6 +45,6 @@ def record(settings: Inputs, context: Context, sources: list[Path], out: Path) -
         "other_inputs": settings.own_files,
         "missing": settings.missing,
         "config": settings.config | {key: getattr(context, key) for key in CONTEXT_KEYS},
-        "packages": dict(sorted((str(d.name).lower(), d.version) for d in distributions())),
+        "packages": dict(sorted((str(x["Name"]).lower(), x["Version"]) for x in packages)),
     }
     write_json(out, content)
