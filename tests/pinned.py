@@ -89,6 +89,8 @@ def write_pins(pins):
 
 
 def vouch(changed):
+    if unknown := set(changed) - set(ALGORITHMS):  # or a misspelt model would keep its old fits
+        sys.exit(f"No such model: {', '.join(sorted(unknown))}. Name some of {ALGORITHMS}.")
     pins, vouched = read_json(PINS), read_json(VOUCHED)
     for name in ALGORITHMS:
         found, code = measured(name), model_digest(name)

@@ -55,7 +55,7 @@ def _variables():
 
 def _package(folder):
     """The content of each file of its source."""
-    found, source = {}, os.path.join(folder, "src")
+    found, source = {}, str(folder / "src")
     for parent, folders, files in os.walk(source):
         folders[:] = set(folders) - {"__pycache__"}
         found |= {(parent.removeprefix(source), x): Path(parent, x).read_bytes() for x in files}
@@ -136,8 +136,7 @@ class Project:
     def _warm_variables(self):
         paths = os.pathsep.join([str(_WARM), os.getenv("PYTHONPATH", "")]).rstrip(os.pathsep)
         variables = _variables() | {warm_client.ADDRESS: self._server, "PYTHONPATH": paths}
-        # The server's kernels have chosen their cache already.
-        if _package(self.folder) == _package(ROOT) and "NUMBA_CACHE_DIR" not in variables:
+        if _package(self.folder) == _package(ROOT):
             variables[warm_client.UNEDITED] = "1"
         return variables
 

@@ -46,8 +46,6 @@ def run_as_python(arguments, folder, variables, group, streams):
     os.environ.update(variables)
     sys.path[:0] = filter(None, variables.get("PYTHONPATH", "").split(os.pathsep))
     forget_package(UNEDITED in variables)
-    if "numba" in sys.modules:
-        sys.modules["numba"].config.CACHE_DIR = variables.get("NUMBA_CACHE_DIR", "")
     # As in a new process, so that a draw without a seed differs from run to run.
     if "numpy" in sys.modules:
         sys.modules["numpy"].random.seed()

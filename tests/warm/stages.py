@@ -9,6 +9,10 @@ from pathlib import Path
 PACKAGE = Path(find_spec("itemfair").origin).parent
 
 
+def is_own(module):
+    return module.partition(".")[0] == "itemfair"
+
+
 def load(libraries="", own=""):
     """`own` are patterns of the package's files."""
     paths = [x.with_suffix("") for pattern in own.split() for x in PACKAGE.glob(f"{pattern}.py")]
@@ -40,6 +44,10 @@ def all_else():
         snakemake_executor_plugin_slurm""",
         own="_models/kernels/* _models/ranking/*",
     )
+    digests = sys.modules["itemfair._workflow.records.digests"]  # it keeps what it has read
+    digests.reached_from(*filter(is_own, sys.modules))
+    for algorithm in ("Pop", "ItemKNN", "SLIMElastic", "BPR", "NGCF", "NeuMF", "MultiVAE"):
+        digests.model_digest(algorithm)
     sys.modules["numba"].njit(lambda: 0)()
     sys.modules["snakemake.cli"].get_argument_parser()
     figure = sys.modules["matplotlib.figure"].Figure(layout="constrained")
@@ -56,6 +64,7 @@ STAGES = {"gathering": gathering, "tables": tables, "all else": all_else, "netwo
 
 def forget_package(is_unedited):
     """Leave to the project what it may have edited, and always the plan, which finds its config."""
-    own = [name for name in sys.modules if name.partition(".")[0] == "itemfair"]
+    own = list(filter(is_own, sys.modules))
+    assert "itemfair._workflow.plan" not in own, "it would read the checkout's config"
     for name in ["itemfair", "itemfair._workflow"] if is_unedited else own:
         del sys.modules[name]

@@ -6,13 +6,18 @@ import os
 import sys
 
 ADDRESS = "ITEMFAIR_TEST_SERVER"
-COLD_JOBS = "ITEMFAIR_TEST_COLD_JOBS"  # if set, only Snakemake's own processes are forked
+COLD_JOBS = "ITEMFAIR_TEST_COLD_JOBS"  # jobs whose log's path has this text are not forked
 UNEDITED = "ITEMFAIR_TEST_UNEDITED"  # set if the project's package equals the checkout's
+
+
+def log_in(arguments):
+    """Which job it is, such as tiny/train/BPR.log. Empty for Snakemake itself."""
+    return next((x.rpartition("/logs/")[2] for x in arguments if x.endswith(".log")), "")
 
 
 def stage_for(arguments, variables):
     """The smallest of the servers in stages.py that has what this command imports."""
-    log = next((x.rpartition("/logs/")[2] for x in arguments if x.endswith(".log")), "")
+    log = log_in(arguments)
     if "train" in log or "trial" in log:
         return "networks"
     if not log or UNEDITED not in variables or any(x in log for x in ("draw", "solve", "search")):

@@ -148,6 +148,8 @@ TRAINING = """
 import hashlib
 import numpy as np
 from scipy import sparse
+from itemfair._models.fits.fitted import TIE_SEEDS
+from itemfair._models.ranking.top_k import rank
 from itemfair._models.recipe import Recipe, Schedule, TrainingSet
 from itemfair._models.training.loop import train_network
 draws = np.random.default_rng(0).random((900, 500))
@@ -156,7 +158,8 @@ data = TrainingSet(train, *np.nonzero(draws < 0.01))
 for name in ("BPR", "NGCF", "NeuMF", "MultiVAE"):
     values = {"embedding_size": 130}
     done = train_network(Recipe(name, values, 1, Schedule(4096, 2, 9)), data, valid, "cpu")
-    print(hashlib.sha256(done.scorer(0, 900)).hexdigest(), *done.validated)
+    results = [done.scorer(0, 900), *rank(done.scorer, train, 25, TIE_SEEDS)[1]]
+    print(*(hashlib.sha256(x.tobytes()).hexdigest() for x in results), *done.validated)
 """
 
 
@@ -164,7 +167,7 @@ for name in ("BPR", "NGCF", "NeuMF", "MultiVAE"):
 def test_fresh_kernels_on_one_thread_and_cached_ones_on_three_give_the_same_bits(tmp_path):
     job = partial(start, TRAINING, NUMBA_CACHE_DIR=tmp_path, OMP_NUM_THREADS=1)
     fresh = output(job(NUMBA_NUM_THREADS=1))
-    assert len(fresh) == 12 and output(job(NUMBA_NUM_THREADS=3)) == fresh
+    assert len(fresh) == 20 and output(job(NUMBA_NUM_THREADS=3)) == fresh
 
 
 @pytest.mark.parametrize("is_dense", [False, True])

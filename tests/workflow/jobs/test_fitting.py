@@ -2,7 +2,6 @@
 
 import json
 
-import pandas as pd
 from support import assert_same
 
 
@@ -31,13 +30,3 @@ def test_a_search_chooses_on_validation_and_a_diverged_point_loses(trained_proje
     (lost,) = trials["hyperparameters"][trials["valid_ndcg"].isna()]
     assert json.loads(lost)["learning_rate"] == 1e30
     assert "diverged" in (project.folder / "results/t/tiny/parts/train/BPR.json").read_text()
-
-
-def test_a_first_run_that_compiles_the_kernels_equals_a_later_one(project, tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "new"))
-    target, runs = "results/t/tiny/runs/NGCF.parquet", []
-    for _ in range(2):
-        project.run(target, "--force")
-        assert any(tmp_path.glob("new/**/*.nbc"))
-        runs.append(project.stored("runs/NGCF"))
-    pd.testing.assert_frame_equal(*runs, check_exact=True)

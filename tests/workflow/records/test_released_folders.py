@@ -9,6 +9,7 @@ import pytest
 from projects import POP, SCORES, wait_for
 from releases import RELEASES, checkout
 from support import assert_same
+from warm.warm_client import COLD_JOBS
 
 from itemfair._workflow.records.store import Entry
 
@@ -23,17 +24,19 @@ def release(request):
 
 
 @pytest.fixture
-def interrupted(release, shared, tmp_path):
+def interrupted(release, shared, tmp_path, monkeypatch):
     """A study of a released version that was killed while it trained."""
 
     def train_and_kill(project):
         project.create(checkout(RELEASES[release], tmp_path / "code"))
         project.configure(models=["Pop", "BPR"], training={"max_epochs": 30, "patience": 30})
         project.run(POP)
-        warm = release != "version 1"  # whose job starts itself again, which a fork cannot
-        with project.start("--config", "checkpoint_seconds=0", warm=warm) as process:
+        if release == "version 1":  # whose job starts itself again, which a fork cannot
+            monkeypatch.setenv(COLD_JOBS, "train")
+        with project.start("--config", "checkpoint_seconds=0") as process:
             wait_for(lambda: any(project.folder.glob("results/**/*.checkpoint")), process)
             os.killpg(process.pid, signal.SIGKILL)
+        monkeypatch.delenv(COLD_JOBS, raising=False)
 
     return shared(f"{RELEASES[release]}-interrupted", train_and_kill)
 

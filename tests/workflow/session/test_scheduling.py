@@ -60,7 +60,7 @@ def test_slurm_gives_the_scores_of_a_local_run(project, tmp_path, monkeypatch):
         "--seconds-between-status-checks",
         "1",
     ]
-    monkeypatch.setenv(COLD_JOBS, "1")  # so that each job sets its own number of threads
+    monkeypatch.setenv(COLD_JOBS, "train/BPR")  # so that it sets its own number of threads
     with one_node_slurm(tmp_path / "slurm") as submitted:
         output = project.run(SCORES, *flags, cores=None, succeeds=False)
         jobs = submitted()
