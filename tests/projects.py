@@ -114,7 +114,7 @@ class Project:
 
         Signal the whole group, or else give `warm=False`: the process only waits for the server.
         """
-        variables = self._warm_variables() if warm and self._server else _variables()
+        variables = self.variables() if warm else _variables()
         options = {"stdin": subprocess.DEVNULL, "stderr": subprocess.DEVNULL} | options
         command = self.command(*arguments)
         return subprocess.Popen(command, cwd=self.folder, env=variables, process_group=0, **options)
@@ -133,7 +133,10 @@ class Project:
         assert (status == 0) == succeeds, output[-6000:]
         return output
 
-    def _warm_variables(self):
+    def variables(self):
+        """With these, any Snakemake that a process starts, and its jobs, go to the server."""
+        if not self._server:
+            return _variables()
         paths = os.pathsep.join([str(_WARM), os.getenv("PYTHONPATH", "")]).rstrip(os.pathsep)
         variables = _variables() | {warm_client.ADDRESS: self._server, "PYTHONPATH": paths}
         if _package(self.folder) == _package(ROOT):
@@ -141,7 +144,7 @@ class Project:
         return variables
 
     def _run_warm(self, command, output):
-        variables, streams = self._warm_variables(), [output.fileno()] * 2
+        variables, streams = self.variables(), [output.fileno()] * 2
         return warm_client.call(command[1:], self.folder, variables, streams, _TIMEOUT_SECONDS)
 
     def _run_afresh(self, command, output):
@@ -165,9 +168,9 @@ class Project:
         logs = self.folder.glob("results/*/logs/**/*.log")
         return sorted(log.stem for log in logs if " INFO Fitting " in log.read_text())
 
-    def take_insertion_from(self, finished):
-        """That experiment uses no data, and its figures take longest to draw."""
-        memo = "results/t/.memo/draw_insertion"
+    def remember_figures_of(self, finished):
+        """Drawing is slow. A figure of the same data, such as the synthetic ones, is now copied."""
+        memo = "results/t/.memo"
         shutil.copytree(finished.folder / memo, self.folder / memo)
 
     def keep_figures(self, pattern):

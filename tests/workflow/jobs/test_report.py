@@ -47,7 +47,7 @@ def test_one_model_without_latex_from_another_folder(
     for tool in ("bash", "which"):
         (tools / tool).symlink_to(shutil.which(tool))
     elsewhere = tmp_path / "elsewhere"
-    project_at(elsewhere).take_insertion_from(finished)
+    project_at(elsewhere).remember_figures_of(finished)
     shutil.copy(project.folder / "tiny.csv", elsewhere)
     project.configure(models=["Pop"])
     flags = ["--snakefile", str(project.folder / "Snakefile"), "--directory", str(elsewhere)]

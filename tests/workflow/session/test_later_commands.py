@@ -43,7 +43,8 @@ def test_until_named_files_and_the_python_api_go_on_with_the_others(lacking):
     assert (lacking.folder / POP).exists() and "Failed" not in output
 
     command = [sys.executable, "-c", API_CALL]
-    done = subprocess.run(command, cwd=lacking.folder, capture_output=True, text=True)
+    options = {"cwd": lacking.folder, "env": lacking.variables()}
+    done = subprocess.run(command, capture_output=True, text=True, **options)
     assert "Caught: The study is incomplete. Missing: the dataset absent." in done.stdout
     assert set(lacking.table("scores")["dataset"]) == {"tiny"}
 

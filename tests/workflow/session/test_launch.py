@@ -1,6 +1,5 @@
 """`itemfair study`, from a wheel."""
 
-import os
 import subprocess
 import sys
 import zipfile
@@ -8,25 +7,23 @@ import zipfile
 import pandas as pd
 import pytest
 import yaml
-from support import (
-    ROOT,
-)
+from support import ROOT
 
 from itemfair._version import VERSION
 from itemfair._workflow.session import launch
 
 
-@pytest.mark.workflow
 @pytest.mark.long
-def test_a_wheel_runs_the_study_in_the_current_folder(tmp_path):
+def test_a_wheel_runs_the_study_in_the_current_folder(project_at, tmp_path, monkeypatch):
     build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT]
     subprocess.run(build, check=True, capture_output=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
     (tmp_path / "own.yaml").write_text(yaml.safe_dump({"models": ["Pop"], "name": "mine"}))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
 
     def itemfair(*arguments):
         command = [sys.executable, "-m", "itemfair", *arguments]
-        variables = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+        variables = project_at(tmp_path).variables()
         done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
         return done.stdout + done.stderr

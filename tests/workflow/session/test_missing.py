@@ -30,7 +30,7 @@ def test_the_papers_six_datasets_as_their_files_turn_up(new_project, finished):
     project.configure(
         datasets=six, models=["Pop", "ItemKNN"], dataset_catalogue=entries, permutations=9
     )
-    project.take_insertion_from(finished)
+    project.remember_figures_of(finished)
     late = six[2:]
     for name in six[:2]:
         shutil.move(project.folder / "later" / name, project.folder / "data/raw" / name)
