@@ -25,6 +25,15 @@ onstart:
     with workflow.scheduler._lock:
         signal.raise_signal(signal.SIGTERM)
 """
+IN_ANOTHER_THREAD = """
+import signal, threading, time
+def signal_this_thread():
+    while not Path("fitting").exists():
+        time.sleep(0.02)
+    time.sleep(1)  # for the main thread to fall asleep
+    signal.pthread_kill(threading.get_ident(), signal.SIGTERM)
+threading.Thread(target=signal_this_thread, daemon=True).start()
+"""
 WHILE_A_FURTHER_PASS_IS_PLANNED = """
 if "ITEMFAIR_COMMAND" in os.environ:
     import signal
@@ -35,13 +44,19 @@ if "ITEMFAIR_COMMAND" in os.environ:
 @pytest.fixture
 def project(new_project):
     new_project.configure(models=["Pop"])
+    new_project.append("Snakefile", '\nPath("pid").write_text(str(os.getpid()))\n')
     return new_project
 
 
+def terminate(project):
+    """Snakemake's process alone, and not its jobs."""
+    os.kill(int((project.folder / "pid").read_text()), signal.SIGTERM)
+
+
 @contextmanager
-def stopping(project, missing=()):
+def stopping(project, missing=(), warm=True):
     """Yields a run, which must have been told to stop by the end of the block."""
-    with project.start(SCORES, warm=False, stderr=subprocess.PIPE, text=True) as process:
+    with project.start(SCORES, warm=warm, stderr=subprocess.PIPE, text=True) as process:
         try:
             yield process
             output = process.communicate(timeout=PATIENCE)[1]
@@ -60,17 +75,24 @@ def test_while_looking_for_the_data(project):
         silent.settimeout(PATIENCE)
         entries = {"far": {"url": f"http://127.0.0.1:{silent.getsockname()[1]}/far.csv"}}
         project.configure(datasets=["tiny", "far"], dataset_catalogue=entries, offline=False)
-        with stopping(project) as process:
+        with stopping(project):
             download, _ = silent.accept()
-            process.terminate()
+            terminate(project)
         download.close()
 
 
 def test_while_a_model_is_fitted(project):
     project.append("src/itemfair/_models/recommenders/pop.py", ENDLESS_FIT)
-    with stopping(project) as process:
+    with stopping(project, warm=False) as process:
         wait_for((project.folder / "fitting").exists, process)
-        process.terminate()
+        terminate(project)
+
+
+def test_when_the_system_hands_it_to_another_thread(project):
+    project.append("src/itemfair/_models/recommenders/pop.py", ENDLESS_FIT)
+    project.append("Snakefile", IN_ANOTHER_THREAD)
+    with stopping(project):
+        pass
 
 
 @pytest.mark.parametrize("is_fitting", [False, True])
@@ -82,7 +104,7 @@ def test_in_a_further_pass(project, is_fitting):
     with stopping(project, missing=["the dataset absent"]) as process:
         if is_fitting:
             wait_for((project.folder / "fitting").exists, process)
-            process.terminate()
+            terminate(project)
     assert (project.folder / "results/t/tiny/source.json").exists() == is_fitting
 
 

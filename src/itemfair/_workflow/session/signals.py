@@ -2,10 +2,9 @@
 
 import os
 import signal
+import socket
 import threading
-import time
-from contextlib import suppress
-from queue import SimpleQueue
+from contextlib import ExitStack, suppress
 from types import FrameType
 from typing import Any
 
@@ -17,22 +16,28 @@ from itemfair._workflow.jobs.job import RUNNER
 class Signals:
     """Snakemake's SIGTERM handler takes a lock, which the thread that it interrupts may hold.
 
-    So ours only wakes another thread, which calls Snakemake's and ends this machine's jobs.
+    So another thread calls it, and ends this machine's jobs. Python's wake-up descriptor tells that
+    thread. A handler could not: it runs only in the main thread, which sleeps while jobs run.
     """
 
     def __init__(self) -> None:
         self.told_to_stop = False
         self._replaced: dict[int, Any] = {}
-        self._wake: SimpleQueue[bool] = SimpleQueue()  # a signal handler may safely put into it
+        self._waking = ExitStack()
 
     def start(self) -> None:
-        self.told_to_stop, self._wake = False, SimpleQueue()
-        threading.Thread(target=self._wait, args=[self._wake], daemon=True).start()
+        self.told_to_stop = False
+        if not _can_handle_signals():
+            return
+        sent, received = socket.socketpair()
+        self._waking.enter_context(sent).setblocking(False)
+        self._waking.callback(signal.set_wakeup_fd, signal.set_wakeup_fd(sent.fileno()))
+        threading.Thread(target=self._wait, args=[received], daemon=True).start()
         self.listen()
 
     def listen(self) -> None:
         """Each pass sets Snakemake's handler anew, and learns here of a stop that came before."""
-        if threading.current_thread() is not threading.main_thread():
+        if not _can_handle_signals():
             return
         for number in (signal.SIGINT, signal.SIGTERM):
             current = signal.getsignal(number)
@@ -46,27 +51,34 @@ class Signals:
         for number, handler in self._replaced.items():
             signal.signal(number, handler)
         self._replaced = {}
-        self._wake.put(False)
+        self._waking.close()
 
     def _handle(self, number: int, frame: FrameType | None) -> None:
         self.told_to_stop = True
-        if number == signal.SIGTERM:
-            self._wake.put(True)
-        else:
+        if number != signal.SIGTERM:
             self._replaced[number](number, frame)
 
     def _start_no_more_jobs(self) -> None:
         if handler := self._replaced.get(signal.SIGTERM):
             handler(signal.SIGTERM, None)
 
-    def _wait(self, wake: SimpleQueue[bool]) -> None:
-        is_stopping = wake.get()
-        if is_stopping:
+    def _wait(self, received: socket.socket) -> None:
+        """Each signal arrives as a byte, and the run's end as none."""
+        with received:
+            while (number := received.recv(1)) != bytes([signal.SIGTERM]):
+                if not number:
+                    return
+            self.told_to_stop = True
             self._start_no_more_jobs()
-        while is_stopping:  # until the run has ended, because a job may be just starting
-            _end_jobs()
-            time.sleep(0.2)
-            is_stopping = wake.empty() or wake.get()
+            received.settimeout(0.2)
+            while number:  # until the run has ended, because a job may be just starting
+                _end_jobs()
+                with suppress(TimeoutError):
+                    number = received.recv(1)
+
+
+def _can_handle_signals() -> bool:
+    return threading.current_thread() is threading.main_thread()
 
 
 def _end_jobs() -> None:
