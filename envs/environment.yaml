@@ -21,7 +21,7 @@ dependencies:
       - colorama==0.4.4
       - colorlog==4.7.2
       - conda-inject==1.3.2
-      - configargparse==1.10.2
+      - configargparse==1.9.0
       - connection-pool==0.0.3
       - contourpy==1.3.3
       - cycler==0.12.1
