@@ -15,12 +15,13 @@ def log_in(arguments):
     return next((x.rpartition("/logs/")[2] for x in arguments if x.endswith(".log")), "")
 
 
-def stage_for(arguments, variables):
+def stage_for(arguments):
     """The smallest of the servers in stages.py that has what this command imports."""
     log = log_in(arguments)
     if "train" in log or "trial" in log:
         return "networks"
-    if not log or UNEDITED not in variables or any(x in log for x in ("draw", "solve", "search")):
+    is_current_job = log and '"reads":' in arguments[2]  # a released version's imports more
+    if not is_current_job or any(x in log for x in ("draw", "solve", "search")):
         return "all else"
     return "gathering" if "jobs.summary:" in arguments[2] else "tables"
 
@@ -33,7 +34,7 @@ def call(arguments, folder, variables, streams, timeout=None):
     connection = _socket.socket(_socket.AF_UNIX)
     try:
         connection.settimeout(timeout)
-        connection.connect(f"{variables[ADDRESS]}/{stage_for(arguments, variables)}")
+        connection.connect(f"{variables[ADDRESS]}/{stage_for(arguments)}")
         # At once if it fits, so that a test which stops this process does not hold up the server.
         message = b"." + marshal.dumps(command)
         sent = connection.sendmsg(
