@@ -6,7 +6,7 @@ import pandas as pd
 import ranx
 from lenskit.data import ItemList, ItemListCollection
 
-FOLDER = Path(__file__).with_name("peer_files")
+FOLDER = Path(__file__).parents[1] / "peer_files"
 LISTS = {1: [30, 10, 20], 2: [10, 40, 50], 3: [10, 20, 60]}
 RELEVANT = {1: [10], 2: [10, 60], 3: [40]}
 SCORES = [0.9, 0.5, 0.1]
