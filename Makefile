@@ -8,7 +8,7 @@ INSTALLED := .venv/installed
 PYTEST := $(BIN)/pytest --dist worksteal
 PACKAGES := import site; print(site.getsitepackages()[0])
 
-.PHONY: demo check test lint install bench conventions recipes
+.PHONY: demo check test pytest lint install bench conventions recipes
 
 demo: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES) --configfile config/demo.yaml $(if $(CONFIG),--config $(CONFIG))
@@ -16,8 +16,12 @@ demo: $(INSTALLED)
 check: lint
 	$(PYTEST) --numprocesses $(CORES) -m "not workflow and not long"
 
+# Side by side, because the linters alone would leave a core idle.
+test: $(INSTALLED)
+	@$(MAKE) --no-print-directory --jobs 2 lint pytest
+
 # With a spare worker, because the workflow's tests often wait.
-test: lint
+pytest: $(INSTALLED)
 	$(PYTEST) --numprocesses $$(($(CORES) + 1))
 
 lint: $(INSTALLED)
