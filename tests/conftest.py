@@ -4,6 +4,9 @@ import os
 import pytest
 from hypothesis import settings
 
+# Until the tests are collected, or each pass would search all of torch and the other libraries.
+gc.disable()
+
 # One thread each, because the tests run in parallel and on small data.
 for library in ("OMP", "MKL", "OPENBLAS"):
     os.environ.setdefault(f"{library}_NUM_THREADS", "1")
@@ -48,8 +51,6 @@ def pytest_configure(config):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_collection():
-    # Or every full collection of garbage would search all of torch and the other libraries.
-    gc.disable()
     try:
         return (yield)
     finally:

@@ -62,6 +62,9 @@ def _package(folder):
     return found
 
 
+_CHECKOUT = _package(ROOT)
+
+
 def _settings(cores):
     limit = ["--cores", str(cores)] if cores else []
     return [*limit, "--configfile", "test.yaml"]
@@ -139,7 +142,7 @@ class Project:
             return _variables()
         paths = os.pathsep.join([str(_WARM), os.getenv("PYTHONPATH", "")]).rstrip(os.pathsep)
         variables = _variables() | {warm_client.ADDRESS: self._server, "PYTHONPATH": paths}
-        if _package(self.folder) == _package(ROOT):
+        if _package(self.folder) == _CHECKOUT:
             variables[warm_client.UNEDITED] = "1"
         return variables
 

@@ -31,7 +31,10 @@ def forget():
 
 @pytest.fixture
 def source(tmp_path, monkeypatch):
-    """An empty folder, from which the package's code is now read."""
+    """An empty folder, from which the package's code is now read, each version of a file once."""
+    read = modules.cached_statements
+    once = cache(lambda path, package, content: read(path, package))
+    monkeypatch.setattr(modules, "cached_statements", lambda x, y: once(x, y, x.read_bytes()))
     for module in (modules, reach):
         monkeypatch.setattr(module, "SOURCE", tmp_path)
     forget()

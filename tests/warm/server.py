@@ -27,11 +27,9 @@ FORK = multiprocessing.get_context("fork")
 
 
 def prepare(load):
-    gc.disable()
+    gc.disable()  # also in the commands, which are short
     load()
-    gc.freeze()  # or each fork's collector would copy all their memory
-    gc.set_threshold(50_000)
-    gc.enable()
+    gc.freeze()  # or a library that calls the collector would have a fork copy all this memory
     atexit._clear()  # what the libraries would clean up is the server's, not a command's
 
 

@@ -44,10 +44,13 @@ def all_else():
         snakemake_executor_plugin_slurm""",
         own="_models/kernels/* _models/ranking/*",
     )
-    digests = sys.modules["itemfair._workflow.records.digests"]  # it keeps what it has read
+    # These two keep the code that they have read.
+    digests = sys.modules["itemfair._workflow.records.digests"]
+    registry = sys.modules["itemfair._models.registry"]
     digests.reached_from(*filter(is_own, sys.modules))
     for algorithm in ("Pop", "ItemKNN", "SLIMElastic", "BPR", "NGCF", "NeuMF", "MultiVAE"):
         digests.model_digest(algorithm)
+        registry.cost(algorithm, {}, sys.modules["itemfair._models.recipe"].Shape(9, 9, 9), 9)
     sys.modules["numba"].njit(lambda: 0)()
     sys.modules["snakemake.cli"].get_argument_parser()
     figure = sys.modules["matplotlib.figure"].Figure(layout="constrained")

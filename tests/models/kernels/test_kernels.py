@@ -54,7 +54,7 @@ def test_every_task_runs_once_and_a_failure_is_raised(monkeypatch):
 def start(script, **variables):
     environment = {name: x for name, x in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     environment |= {name: str(value) for name, value in variables.items()}
-    command = [sys.executable, "-c", script]
+    command = [sys.executable, "-c", f"import gc; gc.disable()\n{script}"]  # which imports faster
     return subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True)
 
 
