@@ -31,8 +31,8 @@ def test_the_whole_paper_is_planned(new_project):
 
     planned = rules()
     assert [planned[rule] for rule in ("train", "solve", "trial")] == [24, 18, 0]
-    searched = rules("--config", "hyperparameters=search", "datasets=[lastfm,ml-1m]")
-    assert (searched["trial"], searched["shared_search"]) == (2 * (346 - 51 - 20), 4)
+    searched = rules("--config", "hyperparameters=search")
+    assert (searched["trial"], searched["shared_search"]) == (6 * (346 - 51 - 20), 12)
     output = project.run("--config", "modles=[Pop]", succeeds=False)
     assert "Did you mean 'models'" in output and "Traceback" not in output
 

@@ -31,8 +31,9 @@ def test_the_papers_six_datasets_as_their_files_turn_up(new_project, finished):
         datasets=six, models=["Pop", "ItemKNN"], dataset_catalogue=entries, permutations=9
     )
     project.remember_figures_of(finished)
-    first, *late = six
-    shutil.move(project.folder / "later" / first, project.folder / "data/raw" / first)
+    late = six[2:]
+    for name in six[:2]:
+        shutil.move(project.folder / "later" / name, project.folder / "data/raw" / name)
 
     tex = "reports/t/report.tex"
     output = project.run(tex, "figures", "--printshellcmds", succeeds=False)
@@ -45,9 +46,9 @@ def test_the_papers_six_datasets_as_their_files_turn_up(new_project, finished):
         assert all(address in text and place in text for text in (before, last_words))
         assert name in opening.partition("incomplete")[2]
     assert last_words.startswith(f" {tex},")
-    assert list(project.table("scores")["dataset"].unique()) == [first]
-    assert "Against the paper on lastfm" in output and "Traceback" not in output
-    count = "scores on lastfm match the paper to six decimals."
+    assert list(project.table("scores")["dataset"].unique()) == six[:2]
+    assert "Against the paper on ml-1m" in output and "Traceback" not in output
+    count = "scores on lastfm and ml-1m match the paper to six decimals."
     assert 0 < output.index(count) < output.index("lastfm, k = 10")
     assert opening.index(count) < opening.index("This report repeats")
 
@@ -59,7 +60,7 @@ def test_the_papers_six_datasets_as_their_files_turn_up(new_project, finished):
     assert list(project.table("reproduction")["dataset"].unique()) == six
     whole = " ".join((project.folder / tex).read_text().split())
     assert "incomplete" not in whole and f"and {six[-1]} match the paper to six decimals" in whole
-    repeat_figures(project, first, late)
+    repeat_figures(project, six[0], late)
     assert project.ran("--config", "mirror=later") == {"pdf"}
     assert "Overfull" not in (project.folder / "results/t/logs/pdf.log").read_text()
 
