@@ -31,7 +31,8 @@ class Signals:
             return
         sent, received = socket.socketpair()
         self._waking.enter_context(sent).setblocking(False)
-        self._waking.callback(signal.set_wakeup_fd, signal.set_wakeup_fd(sent.fileno()))
+        earlier = signal.set_wakeup_fd(sent.fileno())
+        self._waking.callback(signal.set_wakeup_fd, earlier)
         threading.Thread(target=self._wait, args=[received], daemon=True).start()
         self.listen()
 
