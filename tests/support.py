@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from snakemake.utils import update_config
 
 import itemfair
 from itemfair._analyses import registry
@@ -41,9 +40,7 @@ def catalogue(name):
 
 
 def study(**changes):
-    config = yaml.safe_load((ROOT / "config/config.yaml").read_text())
-    update_config(config, changes)
-    return Study(config, ROOT)
+    return Study(changes, ROOT)
 
 
 def published():
@@ -57,7 +54,7 @@ def quietly(function, *arguments, **options):
 
 def scores(*arguments, **options):
     table = quietly(itemfair.score, *arguments, **options)
-    return dict(zip(table["measure"], table["value"], strict=True))
+    return dict(zip(table["measure"].tolist(), table["value"].tolist(), strict=True))
 
 
 def close(expected):

@@ -14,6 +14,7 @@ from itemfair._analyses.significance.compute import randomisation_test
 from itemfair._measures.fairness import Parameters
 from itemfair._measures.lists import Lists
 from itemfair._measures.relevance import Relevant
+from itemfair._measures.standings import by_model
 from itemfair._measures.table import FAIRNESS
 
 
@@ -32,11 +33,11 @@ def test_p_values_match_full_enumeration(users_b, lengths, n, alpha, beta):
     if alpha < 2:
         options |= {"alpha": alpha, "embeddings": random.normal(size=(n, 3))}
     users = sorted({*a, *b})
-    mixed_runs = [
-        {user: run.get(user, []) for user, run in zip(users, sources, strict=True)}
-        for sources in product([a, b], repeat=len(users))
-    ]
-    first = pd.DataFrame([scores(run, **options) for run in mixed_runs])
+    mixed_runs = {
+        f"mix {at}": {user: run.get(user, []) for user, run in zip(users, sources, strict=True)}
+        for at, sources in enumerate(product([a, b], repeat=len(users)))
+    }
+    first = by_model(quietly(itemfair.score, mixed_runs, **options), "run").reset_index(drop=True)
     second = first[::-1].reset_index(drop=True)  # backwards, each user has the other list
     differences = (first - second).abs()
     observed = differences.iloc[0]

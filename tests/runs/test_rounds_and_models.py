@@ -107,9 +107,10 @@ def test_folds_that_part_the_users_are_one_round():
 
 def by_run(*inputs, **options):
     table = quietly(itemfair.score, *inputs, **SIZES | options)
-    return {
-        name: dict(rows[["measure", "value"]].to_numpy()) for name, rows in table.groupby("run")
-    }
+    found = {}
+    for run, _, measure, value in table.to_numpy():
+        found.setdefault(run, {})[measure] = value
+    return dict(sorted(found.items()))
 
 
 @pytest.mark.parametrize("form", FORMATS)

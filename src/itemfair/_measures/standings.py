@@ -1,5 +1,6 @@
 """Ordering runs by a measure, without letting rounding noise decide."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -75,6 +76,12 @@ def by_model(scores: pd.DataFrame, run: str = "model", values: str = "value") ->
 
 def kendall(a: Any, b: Any, method: str = "auto") -> Any:
     """SciPy's tau-b, with its `statistic` and `pvalue`."""
+    return _kendall(tuple(a), tuple(b), method)
+
+
+@cache
+def _kendall(a: tuple[float, ...], b: tuple[float, ...], method: str) -> Any:
+    """Cached, because many measures rank the models alike."""
     from scipy.stats import kendalltau  # half a second, which every start would pay
 
     return kendalltau(a, b, method=method)

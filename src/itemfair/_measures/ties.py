@@ -1,7 +1,8 @@
 """How much of a run its tie-break decided, rather than its scores."""
 
 import math
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -40,30 +41,47 @@ def tie_shares(lists: Lists, score: Floats, k: int) -> tuple[float, float]:
     return float(tied[group[shown]].mean()), float(crosses[group[shown]].mean())
 
 
-def tie_table(
+@dataclass(frozen=True)
+class TieBreak:
+    """One run's scores at one cut-off, with its own order among ties and with a random one."""
+
+    k: int
+    tied_share: float
+    cutoff_share: float
+    own: dict[str, float]
+    random: dict[str, float]
+
+    def table(self) -> pd.DataFrame:
+        shares = self.k, self.tied_share, self.cutoff_share
+        rows = [(*shares, name, value, self.random[name]) for name, value in self.own.items()]
+        return pd.DataFrame(rows, columns=COLUMNS.split())
+
+    def warning(self, apart_from: Collection[str] = ()) -> str | None:
+        """A sentence, if the tie-break moves a measure."""
+        shifts = {x: abs(self.random[x] - self.own[x]) for x in self.own if x not in apart_from}
+        moved = [name for name, shift in shifts.items() if shift > MATTERS]
+        if not moved:
+            return None
+        name = max(moved, key=shifts.__getitem__)
+        return (
+            f"A tie decides {self.tied_share:.1%} of the top-{self.k} slots, and a random "
+            f"tie-break moves {name} from {self.own[name]:.3f} to {self.random[name]:.3f}."
+        )
+
+
+def tie_breaks(
     lists: Lists,
     score: Floats,
-    shuffled: Lists,
+    shuffled: Iterable[Lists],
     relevant: Relevant | None,
     k: int,
     parameters: Parameters,
-) -> pd.DataFrame:
-    default, random = (all_scores(run, relevant, k, parameters) for run in (lists, shuffled))
+) -> Iterator[TieBreak]:
+    """One for each of the shuffled versions of these lists."""
+    own = all_scores(lists, relevant, k, parameters)
     tied, at_cutoff = (np.nan,) * 2 if np.isnan(score).all() else tie_shares(lists, score, k)
-    rows = [(k, tied, at_cutoff, name, value, random[name]) for name, value in default.items()]
-    return pd.DataFrame(rows, columns=COLUMNS.split())
-
-
-def tie_warning(table: pd.DataFrame) -> str | None:
-    """For one run's table at one cut-off: a sentence, if the tie-break moves a measure."""
-    shift = (table["value_random"] - table["value"]).abs().fillna(0)
-    if shift.max() <= MATTERS:
-        return None
-    row = table.loc[shift.idxmax()]
-    return (
-        f"A tie decides {row.tied_share:.1%} of the top-{row.k} slots, and a random tie-break "
-        f"moves {row.measure} from {row.value:.3f} to {row.value_random:.3f}."
-    )
+    for each in shuffled:
+        yield TieBreak(k, tied, at_cutoff, own, all_scores(each, relevant, k, parameters))
 
 
 def tied_slots(lists: Lists, score: Floats, k: int) -> Ints:
@@ -87,15 +105,15 @@ def what_ties_decide(
     if len(tied) <= _NEGLIGIBLE * min(users, tested, lists.n_items):
         return None
     needed = math.ceil(_SHUFFLED_LISTS / len(np.unique(lists.list_id[tied])))
+    draws = range(max(1, min(needed, _SLOTS_DRAWN // len(score))))
+    shuffled = (shuffle_ties(lists, score, seed + draw) for draw in draws)
     on_fairness = None
-    for draw in range(max(1, min(needed, _SLOTS_DRAWN // len(score)))):
-        shuffled = shuffle_ties(lists, score, seed + draw)
-        table = tie_table(lists, score, shuffled, relevant, k, parameters)
+    for found in tie_breaks(lists, score, shuffled, relevant, k, parameters):
         # Relevance comes first, because it shows an order that gives the truth away.
-        if warning := tie_warning(table if relevant is None else table[: -len(FAIRNESS)]):
+        if warning := found.warning(apart_from=() if relevant is None else FAIRNESS):
             return warning
-        on_fairness = on_fairness or tie_warning(table)
-    if not on_fairness and (share := table["cutoff_share"][0]) > _MOST:
+        on_fairness = on_fairness or found.warning()
+    if not on_fairness and (share := found.cutoff_share) > _MOST:
         return f"A tie with an item below the cut-off decides {share:.1%} of the top-{k} slots."
     return on_fairness
 

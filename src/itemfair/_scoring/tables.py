@@ -18,7 +18,7 @@ from itemfair._measures.popularity import Popularity
 from itemfair._measures.ranges import scaled_scores
 from itemfair._measures.relevance import Relevant, relevance_by_user
 from itemfair._measures.scores import all_scores
-from itemfair._measures.ties import tie_table, tied_slots
+from itemfair._measures.ties import tie_breaks, tied_slots
 from itemfair._runs.evaluation import Evaluation
 from itemfair._runs.vocabulary import id_order
 from itemfair._scoring.arguments import Settings
@@ -181,9 +181,10 @@ def ties_table(evaluation: Evaluation, settings: Settings) -> pd.DataFrame:
         if key is None or (run.score is None and not len(tied_slots(lists, key, len(key)))):
             notes.append(f"{name} has no scores, so its ties cannot be seen.")
             key = np.full(len(lists.item), np.nan)  # which equals nothing
-        shuffled = shuffle_ties(lists, key, settings["seed"])
+        versions = lists, key, [shuffle_ties(lists, key, settings["seed"])]
         for k in settings["k"]:
-            part = tie_table(lists, key, shuffled, evaluation.relevant, k, evaluation.parameters)
+            (found,) = tie_breaks(*versions, evaluation.relevant, k, evaluation.parameters)
+            part = found.table()
             parts.append(part.assign(run=name)[["run", *part.columns]])
     table = pd.concat(parts, ignore_index=True)
     table.attrs["notes"] = notes

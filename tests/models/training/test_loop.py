@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import torch
-from networks import CPU, SMALL, TUNED, all_of, network, training_set
+from networks import CPU, SMALL, TUNED, all_of, network, tiny_network, training_set
 
 from itemfair._models.draws.source import Draws
 from itemfair._models.recbole import adapter as recbole
@@ -52,13 +52,12 @@ def test_a_resumed_training_ends_with_the_same_scores(algorithm, split, train, t
 
     def scores_after(epochs, key):
         keys.append(key)
-        values = TUNED.get(algorithm, {})
-        model = network(algorithm, train, values, as_published=True, max_epochs=epochs)
+        model = tiny_network(algorithm, train, as_published=True, max_epochs=epochs)
         fit(model, split.matrix("valid"), Checkpoint(tmp_path / "state", key, 0))
         return all_of(model.scorer(), train)
 
     def last_weights():
-        model = network(algorithm, train, TUNED.get(algorithm, {}))
+        model = tiny_network(algorithm, train)
         assert len(resume(Checkpoint(tmp_path / "state", keys[-1], 0), model, False).curve) == 5
         return model.model.state_dict()
 

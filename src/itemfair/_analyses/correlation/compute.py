@@ -58,7 +58,7 @@ class _Test(NamedTuple):
 
 @cache
 def _test(a: tuple[float, ...], b: tuple[float, ...]) -> _Test:
-    """Cached, because many measures rank the models alike."""
+    """Cached, because with ties the exact p tries every order."""
     tau, p = kendall(a, b)
     return _Test(tau, p, exact_p(np.array(a), np.array(b)))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from itemfair._analyses.inputs import Measures, Runs, Scoring, Split, Tables
-from itemfair._measures.ties import COLUMNS, tie_table, tie_warning
+from itemfair._measures.ties import COLUMNS, tie_breaks
 
 TABLES = {"ties": f"dataset model {COLUMNS}"}
 
@@ -20,9 +20,9 @@ class Ties:
 def compute(settings: Ties, split: Split, runs: Runs, shuffled: Runs) -> Tables:
     scoring, tables, notes = Scoring(split, settings.measures), [], []
     for model, path in runs.items():
-        versions = (*scoring.scored_lists(path), scoring.lists(shuffled[model]))
-        table = tie_table(*versions, scoring.relevant, settings.k, scoring.parameters)
-        tables.append(table.assign(model=model))
-        if model in settings.models and (warning := tie_warning(table)):
+        versions = (*scoring.scored_lists(path), [scoring.lists(shuffled[model])])
+        (found,) = tie_breaks(*versions, scoring.relevant, settings.k, scoring.parameters)
+        tables.append(found.table().assign(model=model))
+        if model in settings.models and (warning := found.warning()):
             notes.append({"model": model, "level": "warning", "note": warning})
     return {"ties": pd.concat(tables), "notes": pd.DataFrame(notes)}

@@ -108,6 +108,8 @@ def _refuse_empty(table: Table, items: int) -> None:
 
 
 def _refuse_scores_as_ids(table: Table, item: Ids) -> None:
+    if item.integers is not None:
+        return
     pattern = r"^-?(\d+\.\d*[1-9]\d*(e-\d+)?|inf)$"
     if table.column("item").type in TEXT_TYPES:
         pattern = r"^-?0\.\d*[1-9]\d*(e-\d+)?$"  # as text, 2101.00123 may well be an id

@@ -95,9 +95,10 @@ def candidates(header: Sequence[str], role: str, kind: Kind, reading: Reading) -
     return _by_field(header, role, kind, reading, only_named=bool(found)) or found
 
 
-def _name_groups(role: str, kind: Kind, reading: Reading) -> list[list[str]]:
+@lru_cache(maxsize=256)  # asked for each line that could be a header, at each separator
+def _name_groups(role: str, kind: Kind, *columns: tuple[str, str]) -> Sequence[Sequence[str]]:
     """From the best names to the worst. A column named for another role fits none."""
-    named = {key: plain(name) for key, name in reading.columns.items()}
+    named = {key: plain(name) for key, name in columns}
     groups = [[named[role]]] if role in named else []
     claimed = {named.get(other) for other in kind.required + kind.optional}
     groups += [[name for name in group.split() if name not in claimed] for group in _USUAL[role]]
@@ -108,7 +109,7 @@ def _name_groups(role: str, kind: Kind, reading: Reading) -> list[list[str]]:
 
 def by_usual_name(header: Sequence[str], role: str, kind: Kind, reading: Reading) -> list[int]:
     names = [plain(name) for name in header]
-    for group in _name_groups(role, kind, reading):
+    for group in _name_groups(role, kind, *reading.columns.items()):
         if found := [place for place, name in enumerate(names) if name in group]:
             exact = [place for place in found if header[place] == reading.columns.get(role)]
             return exact or found
@@ -143,7 +144,7 @@ def _by_field(
             return named
     if only_named or not kind.has_pairs:
         return []
-    groups = _name_groups(role, kind, reading)
+    groups = _name_groups(role, kind, *reading.columns.items())
     if role in kind.required:
         return [at for at, name in fields.items() if any(name in group for group in groups)]
     # A score or a rank counts only in the record that holds the items.

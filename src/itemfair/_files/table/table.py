@@ -83,7 +83,7 @@ class Table:
         return replace(self, found=replace(self.found, **findings))
 
     def with_notes(self, *notes: str) -> "Table":
-        return self.with_findings(notes=self.found.notes + notes)
+        return self.with_findings(notes=self.found.notes + notes) if notes else self
 
     def with_remarks(self, *remarks: str) -> "Table":
         return self.with_findings(remarks=self.found.remarks + remarks)
