@@ -8,17 +8,20 @@ INSTALLED := .venv/installed
 PYTEST := $(BIN)/pytest --dist worksteal
 PACKAGES := import site; print(site.getsitepackages()[0])
 
-.PHONY: demo check test pytest lint install bench conventions recipes
+.PHONY: demo check test quick pytest lint install bench conventions recipes
 
 demo: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES) --configfile config/demo.yaml $(if $(CONFIG),--config $(CONFIG))
 
-check: lint
-	$(PYTEST) --numprocesses $(CORES) -m "not workflow and not long"
-
 # Side by side, because the linters alone would leave a core idle.
+check: $(INSTALLED)
+	@$(MAKE) --no-print-directory --jobs 2 lint quick
+
 test: $(INSTALLED)
 	@$(MAKE) --no-print-directory --jobs 2 lint pytest
+
+quick: $(INSTALLED)
+	$(PYTEST) --numprocesses $(CORES) -m "not workflow and not long"
 
 # With a spare worker, because the workflow's tests often wait.
 pytest: $(INSTALLED)

@@ -1,3 +1,4 @@
+import atexit
 import gc
 import os
 
@@ -6,6 +7,7 @@ from hypothesis import settings
 
 # Until the tests are collected, or each pass would search all of torch and the other libraries.
 gc.disable()
+atexit.register(gc.freeze)  # nor need leaving search them, which takes two seconds
 
 # One thread each, because the tests run in parallel and on small data.
 for library in ("OMP", "MKL", "OPENBLAS"):

@@ -30,6 +30,7 @@ with_epochs = pytest.mark.parametrize(
 )
 
 
+@pytest.mark.long
 @with_epochs
 def test_a_run_is_that_of_a_training_cut_at_the_kept_epoch(
     algorithm, values, split, train, monkeypatch, faiss
@@ -69,6 +70,7 @@ def test_an_epochs_weights_give_its_scores_in_any_order(algorithm, values, train
         np.testing.assert_array_equal(all_of(model.scorer(), train), expected)
 
 
+@pytest.mark.long
 @with_epochs
 def test_a_resumed_training_ends_with_the_same_scores(algorithm, values, train, tmp_path, faiss):
     def scores_after(epochs, checkpoint):

@@ -44,6 +44,7 @@ def scripted(split, train, tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("algorithm", [*TUNED, "LightGCN"])
 def test_a_rivals_lists_are_those_of_a_training_that_keeps_it(algorithm, scripted):
     ordinary, kept = scripted(algorithm, CURVE, patience=2)
