@@ -75,6 +75,7 @@ class Project:
 
     def __init__(self, folder, server):
         self.folder, self._server = folder, server
+        self._has_added_code = False
 
     def create(self, code=ROOT):
         """The study `t`, of seven models on the dataset `tiny`. Nothing has run yet."""
@@ -144,6 +145,8 @@ class Project:
         variables = _variables() | {warm_client.ADDRESS: self._server, "PYTHONPATH": paths}
         if _package(self.folder) == _CHECKOUT:
             variables[warm_client.UNEDITED] = "1"
+        if self._has_added_code:
+            variables[warm_client.OWN_FORKS] = "1"
         return variables
 
     def _run_warm(self, command, output):
@@ -188,6 +191,8 @@ class Project:
         return read_csv(self.folder / f"results/t/{name}.csv")
 
     def append(self, name, text):
+        """Code that is added to a module runs in every job that imports it."""
+        self._has_added_code |= name.endswith(".py")
         with (self.folder / name).open("a") as file:
             file.write(text)
 

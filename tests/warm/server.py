@@ -1,17 +1,13 @@
 """Pythons that have imported the large libraries, and fork to run each command that they are sent.
 
-On the tests' small data, Snakemake and its jobs spend most of their time importing. Each command
-still gets a process of its own.
+On the tests' small data, Snakemake and its jobs spend most of their time importing.
 
 Usage: python server.py PID. It prints its address, and goes on in the background until PID ends.
 """
 
 import atexit
 import gc
-import marshal
-import multiprocessing
 import os
-import runpy
 import shutil
 import socket
 import sys
@@ -20,10 +16,9 @@ from contextlib import suppress
 from multiprocessing.connection import wait
 
 import psutil
-from stages import STAGES, forget_package
-from warm_client import UNEDITED
-
-FORK = multiprocessing.get_context("fork")
+from forks import Fork, receive
+from stages import STAGES
+from warm_client import OWN_FORKS, RUN, log_in, stage_for
 
 
 def prepare(load):
@@ -33,61 +28,58 @@ def prepare(load):
     atexit._clear()  # what the libraries would clean up is the server's, not a command's
 
 
-def run_as_python(arguments, folder, variables, group, streams):
-    """Do what `python -m MODULE ...` or `python -P SCRIPT ...` does."""
-    with suppress(PermissionError):  # a cluster's job is in another session
-        os.setpgid(0, group)  # so that a signal to the sender's group reaches this process too
-    for number, stream in enumerate(streams, start=1):
-        os.dup2(stream, number)
-    os.chdir(folder)
-    os.environ.clear()
-    os.environ.update(variables)
-    sys.path[:0] = filter(None, variables.get("PYTHONPATH", "").split(os.pathsep))
-    forget_package(UNEDITED in variables)
-    # As in a new process, so that a draw without a seed differs from run to run.
-    if "numpy" in sys.modules:
-        sys.modules["numpy"].random.seed()
-    if "torch" in sys.modules:
-        sys.modules["torch"].default_generator.seed()
-    flag, *sys.argv = arguments
-    try:
-        if flag == "-m":
-            runpy.run_module(sys.argv[0], run_name="__main__", alter_sys=True)
-        else:
-            runpy.run_path(sys.argv[0], run_name="__main__")
-    finally:
-        atexit._run_exitfuncs()
+def shared_by(command):
+    """The process id of the run whose jobs share a fork, or None if this command gets its own."""
+    arguments, variables = command["arguments"], command["variables"]
+    is_light_job = log_in(arguments) and stage_for(arguments) != "networks"
+    if is_light_job and RUN in variables and OWN_FORKS not in variables:
+        return int(variables[RUN])
+    return None
 
 
-def start_command(sender):
-    _, streams, _, _ = socket.recv_fds(sender, 1, 2)
-    with sender.makefile("rb") as sent:
-        command = marshal.load(sent) | {"streams": streams}
-    process = FORK.Process(target=run_as_python, kwargs=command)
-    process.start()
+def start_command(sender, idle):
+    """In one of the idle forks, if it is there for such commands, and otherwise in a new one."""
+    command, streams = receive(sender)
+    key = shared_by(command)
+    if fork := next((x for x in idle if x.key == key and x.is_alive()), None):
+        idle.remove(fork)
+        fork.take(command, streams)
+    else:
+        fork = Fork(key, command, streams)
     for stream in streams:
         os.close(stream)
-    return process
+    return fork
 
 
 def serve(listener, owner):
-    connected, running = set(), {}
+    connected, running, idle = set(), {}, set()
     while owner.is_running():
-        sentinels = [process.sentinel for process in running.values()]
-        ready = wait([listener, *connected, *running, *sentinels], timeout=0.5)
-        for sender, process in list(running.items()):
+        signs = [sign for fork in running.values() for sign in fork.signs]
+        ready = wait([listener, *connected, *running, *signs], timeout=0.5)
+        for sender, fork in list(running.items()):
             if sender in ready:  # it has gone
-                process.kill()
-            if sender in ready or process.sentinel in ready:
-                process.join()
-                with sender, suppress(ConnectionError):
-                    sender.sendall(b"%d\n" % running.pop(sender).exitcode)
+                status = fork.end(kill=True)
+            elif fork.signs.isdisjoint(ready):
+                continue
+            elif fork.has_stayed():
+                status = 0
+                idle.add(fork)
+            else:
+                status = fork.end()
+            del running[sender]
+            with sender, suppress(ConnectionError):
+                sender.sendall(b"%d\n" % status)
+        for fork in [x for x in idle if not psutil.pid_exists(x.key)]:
+            idle.remove(fork)
+            fork.end(kill=True)
         for sender in connected.intersection(ready):
             connected.remove(sender)
             with suppress(EOFError, ConnectionError):  # a test has killed it
-                running[sender] = start_command(sender)
+                running[sender] = start_command(sender, idle)
         if listener in ready:
             connected.add(listener.accept()[0])
+    for fork in idle:
+        fork.end(kill=True)
 
 
 def main(owner):
