@@ -179,11 +179,6 @@ class Project:
         memo = "results/t/.memo"
         shutil.copytree(finished.folder / memo, self.folder / memo)
 
-    def keep_figures(self, pattern):
-        """Drawing is slow. These figures are now drawn again only if their tables change."""
-        figures = self.folder.glob(f"reports/t/figures/{pattern}")
-        self.run("--cleanup-metadata", *(str(path.relative_to(self.folder)) for path in figures))
-
     def stored(self, name, dataset="tiny"):
         return pd.read_parquet(self.folder / f"results/t/{dataset}/{name}.parquet")
 

@@ -20,7 +20,6 @@ def test_the_analysis_that_the_docs_add(project):
             path.write_text(path.read_text().replace("ANALYSES =", f"{content}ANALYSES ="))
         else:
             project.append(name, "\n\n" + content if path.exists() else content)
-    project.keep_figures("*.pdf")
     assert work(project.ran()) == {"overlap_on tiny"}
     bpr, pop = (project.stored(f"runs/{model}").query("rank <= 10") for model in ("BPR", "Pop"))
     share = project.table("overlap").set_index(["model", "other"])["share"]["BPR", "Pop"]

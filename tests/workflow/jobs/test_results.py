@@ -66,7 +66,6 @@ def test_seeds_traces_and_external_runs_reach_every_table_and_the_report(project
     external = {odd: {"tiny": "a b.csv"}, formula: {"tiny": named}}
     project.configure(models=["Pop", "BPR"], seeds=[2020, 1], external_runs=external)
     project.configure(training={"trace": True})
-    project.keep_figures("*_exposed_*.pdf")  # of the insertion experiment, which uses no run
     untraced = project.stored("runs/BPR")
     output = project.run("--printshellcmds")
     new = {
