@@ -48,6 +48,7 @@ def test_p_values_match_full_enumeration(users_b, lengths, n, alpha, beta):
     assert list(table["value_a"]) == close(list(scores(a, **options).values()))
 
 
+@pytest.mark.long
 def test_about_five_percent_of_true_nulls_are_rejected():
     random, (m, n, k), trials = np.random.default_rng(0), (60, 80, 5), 400
     taste = -np.log(np.arange(1, n + 1))

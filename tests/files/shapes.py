@@ -38,9 +38,9 @@ def slots(lists):
 
 
 def frame(lists, *columns):
-    return pd.DataFrame(slots(lists), columns=["user", "item", "rank", "score"])[
-        ["user", "item", *columns]
-    ]
+    rows, names = slots(lists), ["user", "item", "rank", "score"]
+    wanted = {name: names.index(name) for name in ("user", "item", *columns)}
+    return pd.DataFrame({name: np.array([row[at] for row in rows]) for name, at in wanted.items()})
 
 
 def padded(lists, filler=-1):

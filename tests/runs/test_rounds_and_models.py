@@ -180,6 +180,7 @@ def random_table(random):
     return table.sample(frac=1, random_state=random), names
 
 
+@pytest.mark.long
 def test_added_columns_give_the_clean_result_or_an_error():
     outcomes = []
     for seed in range(200):

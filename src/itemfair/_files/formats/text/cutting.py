@@ -52,14 +52,18 @@ def regular_columns(
             pyarrow.csv.ParseOptions(delimiter=character, quote_char='"' if quoted else False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
         )
-        maybe_blank = table.filter(pc.equal(pc.utf8_trim_whitespace(table[0]), ""))
-        for column in table.column_names[1:]:
-            maybe_blank = maybe_blank.filter(
-                pc.equal(pc.utf8_trim_whitespace(maybe_blank[column]), "")
-            )
-        if len(table) == text.count("\n") + 1 and not len(maybe_blank):
+        if len(table) == text.count("\n") + 1 and not _has_blank_row(table):
             return list(table.columns)
     return None
+
+
+def _has_blank_row(table: pa.Table) -> bool:
+    for name in table.column_names:
+        is_blank = pc.equal(pc.utf8_trim_whitespace(table[name]), "")
+        if not pc.any(is_blank).as_py():
+            return False
+        table = table.filter(is_blank)
+    return True
 
 
 def numbered_rows(
