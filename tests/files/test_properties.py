@@ -162,12 +162,14 @@ def is_scored(random, source):
             return False
 
 
+@pytest.mark.long
 def test_any_object_is_scored_or_refused():
     randoms = map(Random, range(1500))
     scored = sum(is_scored(random, any_object(random, random.randint(1, 3))) for random in randoms)
     assert 0 < scored < 750
 
 
+@pytest.mark.long
 def test_any_text_is_scored_or_refused(write):
     scored = 0
     for random in map(Random, range(1000)):
